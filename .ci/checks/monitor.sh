@@ -4,7 +4,7 @@ need_command chromium chromium
 work="$TOOLS/browser"
 rm -rf "$work/page"
 mkdir -p "$work"
-cp -r .ci/browser/. .ci/mcprotocol.cjs runtime/src/servers/monitor/page "$work"
+cp -r .ci/browser/. .ci/mcprotocol.cjs runtime/src/monitor/page "$work"
 export EXAMPLE="$PWD/examples/line" CHROMIUM=$(command -v chromium)
 cd "$work"
 npm install --silent --no-audit --no-fund

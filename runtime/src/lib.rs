@@ -25,6 +25,7 @@ mod error;
 mod field;
 mod live;
 mod mailbox;
+mod monitor;
 mod project;
 mod record;
 mod scan;
@@ -43,13 +44,13 @@ pub use field::{Emulator, IebusEvent, IebusSession};
 #[doc(hidden)]
 pub use live::fuzzing;
 pub use live::{Runtime, request_reload};
+pub use monitor::parse_listen_address;
 pub use project::{
     Options, Project,
     convert::{assemble_vfd_macro, convert, disassemble_vfd_macro},
     import::{Imported, import, write_project},
 };
 pub use record::TraceFormat;
-pub use servers::monitor::parse_listen_address;
 pub use settings::{parse_duration, parse_period};
 pub use sim::{
     Simulation, Trace,

@@ -26,13 +26,11 @@ use crate::cpu::plc::{Plc, Recorder};
 use crate::error::Error;
 use crate::field::{EmulatedLink, IoRefresh, LinkClock, Worker};
 use crate::mailbox::Mailbox;
+use crate::monitor::{LinkView, Monitor, MonitorContext};
 use crate::project::Project;
 use crate::record::Recording;
 use crate::scan::{EventLog, Scanner};
-use crate::servers::{
-    Conversation, Converse, Listener, McServer, ModbusServer, Port,
-    monitor::{LinkView, Monitor, MonitorContext},
-};
+use crate::servers::{Conversation, Converse, Listener, McServer, ModbusServer, Port};
 use crate::state::{LatchSaver, Lock, ProgramMemory, Store};
 
 /// How late the log, and the response to a request to stop, may be.

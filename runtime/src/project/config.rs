@@ -13,8 +13,9 @@ use crate::cpu::memory::Block;
 use crate::cpu::plc::{CpuSettings, ScanSettings, Surroundings};
 use crate::cpu::value::Notation;
 use crate::field::{self, FieldLink, FieldReader};
+use crate::monitor::MonitorSettings;
 use crate::scan::RealTime;
-use crate::servers::{McServer, ModbusServer, Port, monitor::MonitorSettings};
+use crate::servers::{McServer, ModbusServer, Port};
 use crate::settings::{Links, existing_file, existing_program, path_in, read_toml};
 use crate::state::RetainSettings;
 

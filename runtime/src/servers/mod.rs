@@ -5,7 +5,6 @@ mod conversation;
 mod listener;
 mod mc;
 mod modbus;
-pub(crate) mod monitor;
 pub(crate) mod port;
 mod protocol;
 
