@@ -9,11 +9,11 @@ use super::{CHUNK, Client, control::PROGRAM_ERRORS};
 use crate::cpu::memory::{Bit, special};
 use crate::error::Error;
 use crate::project::convert;
-use crate::servers::port::{Model, map};
-use crate::state::program::{
+use crate::servers::port::program::{
     END, FIRST_ADDRESS, FIRST_STEP, NOP, address_of,
     parameters::{self, FX2N_STEPS, MOST_STEPS, Parameters},
 };
+use crate::servers::port::{Model, map};
 
 /// GX holds it on while it writes steps.
 const WRITING: Bit = special::m(8118);

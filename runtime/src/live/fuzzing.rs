@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::cpu::plc::Plc;
 use crate::project::Project;
-use crate::state::{LatchSaver, ProgramMemory, Store};
+use crate::servers::ProgramMemory;
+use crate::state::{LatchSaver, Store};
 
 /// Reads the project's state folder as a start does. Gives whether the PLC could run.
 pub fn restore_state(Project { program, config, .. }: &Project) -> bool {

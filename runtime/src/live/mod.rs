@@ -30,8 +30,8 @@ use crate::monitor::{LinkView, Monitor, MonitorContext};
 use crate::project::Project;
 use crate::record::Recording;
 use crate::scan::{EventLog, Scanner};
-use crate::servers::{Conversation, Converse, Listener, McServer, ModbusServer, Port};
-use crate::state::{LatchSaver, Lock, ProgramMemory, Store};
+use crate::servers::{Conversation, Converse, Listener, McServer, ModbusServer, Port, ProgramMemory};
+use crate::state::{LatchSaver, Lock, Store};
 
 /// How late the log, and the response to a request to stop, may be.
 const SUPERVISION_PERIOD: Duration = Duration::from_millis(20);

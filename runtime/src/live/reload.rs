@@ -23,7 +23,8 @@ use tracing::{error, info, warn};
 use crate::error::Error;
 use crate::mailbox::{Mailbox, Sender};
 use crate::project::{Config, ProgramFile, load_program};
-use crate::state::{Lock, ProgramMemory};
+use crate::servers::ProgramMemory;
+use crate::state::Lock;
 
 const POLL_PERIOD: Duration = Duration::from_millis(50);
 /// The swap waits for the next END, and a constant scan may take 32 s.

@@ -12,4 +12,4 @@ pub(crate) use conversation::Conversation;
 pub(crate) use listener::{Converse, Listener};
 pub(crate) use mc::McServer;
 pub(crate) use modbus::ModbusServer;
-pub(crate) use port::Port;
+pub(crate) use port::{Port, program::ProgramMemory};

@@ -7,6 +7,7 @@ mod map_tests;
 mod model;
 #[cfg(test)]
 mod noise_tests;
+pub(crate) mod program;
 mod server;
 mod session;
 mod watch_list;

@@ -12,10 +12,8 @@ use crate::mailbox::{Mailbox, Sender};
 use crate::project::{Options, Project};
 use crate::scan::Scanner;
 use crate::servers::Port;
-use crate::state::{
-    Store,
-    program::{ProgramMemory, Refusal},
-};
+use crate::servers::port::program::{ProgramMemory, Refusal};
+use crate::state::Store;
 use crate::test_support::check;
 
 const LISTS: [&str; 2] = ["LD M8000\nOUT T0 K5\nOUT C200 K9\nINCP D0\nEND", "LD M8000\n$MOV \"A\" D0\nEND"];

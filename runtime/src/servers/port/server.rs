@@ -7,12 +7,12 @@ use softfx_io::fx::{self, Damaged, Deframer, Frame, Reply, Request};
 
 use super::{Model, Port, session::Session};
 use crate::error::Error;
+use crate::servers::port::program::{ProgramMemory, Refusal, refuse};
 use crate::servers::{
     conversation::Conversation,
     listener::{Listener, TICK},
     protocol::Protocol,
 };
-use crate::state::program::{ProgramMemory, Refusal, refuse};
 
 /// A tool that has changed the speed opens the port at the usual one for its next job.
 const RESTORE_SPEED_AFTER: Duration = Duration::from_secs(3);

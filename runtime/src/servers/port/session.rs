@@ -21,7 +21,7 @@ use super::{
 use crate::cpu::address_map::{Place, Transfer};
 use crate::cpu::memory::{Bit, special};
 use crate::mailbox::Sender;
-use crate::state::program::{Edit, Part, ProgramMemory, Refusal, Sought, Tool, refuse};
+use crate::servers::port::program::{Edit, Part, ProgramMemory, Refusal, Sought, Tool, refuse};
 
 /// GX has it on while it writes a program.
 const TRANSFERRING: Bit = special::m(8118);
