@@ -29,6 +29,16 @@ impl Service {
         }
     }
 
+    pub(crate) fn time_to_next_look(&self) -> Duration {
+        const SHORTEST: Duration = Duration::from_millis(1);
+        const LONGEST: Duration = Duration::from_secs(1);
+        match self.feed_every {
+            _ if self.last_heartbeat == 0 => SHORTEST,
+            Some(time) => (time / 2).clamp(SHORTEST, LONGEST),
+            None => LONGEST,
+        }
+    }
+
     fn news(&mut self, heartbeat: u64, now: Instant) -> Option<NotifyState<'static>> {
         let state = match self.last_heartbeat {
             last if last == heartbeat => return None,

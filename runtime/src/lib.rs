@@ -2,7 +2,8 @@
 //! ARCHITECTURE.md describes its layers and threads.
 //!
 //! - A [`Project`] is a program with its settings. A [`Notation`] names [`Value`]s in its memory.
-//! - [`Runtime`] runs it in real time. A [`Client`] is the other end of its programming port.
+//! - [`Runtime`] runs it in real time. A [`Handle`] reads and writes its typed [`Tag`]s from any thread, and an
+//!   [`IoDriver`] gives it I/O of your own. A [`Client`] is the other end of its programming port.
 //! - [`Simulation`] runs it on a virtual clock, and a [`Scenario`] tests it there.
 //! - An [`Emulator`] stands in for a field device.
 //!
@@ -24,7 +25,6 @@ mod cpu;
 mod error;
 mod field;
 mod live;
-mod mailbox;
 mod monitor;
 mod project;
 mod record;
@@ -37,9 +37,10 @@ mod state;
 mod test_support;
 
 pub use client::{Client, Progress};
-pub use cpu::value::{Assignment, Notation, Value};
+pub use cpu::plc::Mode;
+pub use cpu::value::{Assignment, Notation, Tag, TagType, Value};
 pub use error::Error;
-pub use field::{Emulator, IebusEvent, IebusSession};
+pub use field::{Emulator, IebusEvent, IebusSession, IoDevice, IoDriver};
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub use live::fuzzing;
@@ -51,6 +52,7 @@ pub use project::{
     import::{Imported, import, write_project},
 };
 pub use record::TraceFormat;
+pub use scan::Handle;
 pub use settings::{parse_duration, parse_period};
 pub use sim::{
     Simulation, Trace,

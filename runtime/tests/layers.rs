@@ -5,7 +5,7 @@ use std::{fs, path::Path};
 use syn::visit::{self, Visit};
 
 /// From the top. Only tests use `test_support`, and they may use anything.
-const LAYERS: &str = "test_support live sim client project monitor servers scan field state record mailbox cpu::address_map \
+const LAYERS: &str = "test_support live sim client project monitor servers scan field state record \
     cpu::plc cpu::engine cpu::instructions cpu::machine cpu::value cpu::memory settings error";
 
 /// Every path that the code outside tests names.

@@ -2,7 +2,7 @@ use std::{net::SocketAddr, path::PathBuf, sync::atomic::Ordering, time::Duration
 
 use clap::Args;
 
-use signal_hook::consts::SIGHUP;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use softfx_io::link::Link;
 use softfx_runtime::{Runtime, parse_listen_address, parse_period};
 use tracing::{Level, info};
@@ -13,7 +13,7 @@ use crate::{
     log,
     output::{self, print},
     service::Service,
-    stop::{flag_for, stop_flag},
+    stop::{Alarm, flag_for, stop_flag},
 };
 
 #[derive(Args)]
@@ -47,10 +47,15 @@ impl Run {
     pub(super) fn run(self) -> Result<(), Failure> {
         output::detach()?;
         log::start(self.log);
-        let (stop, reload) = (stop_flag()?, flag_for(&[SIGHUP])?);
+        let stop = stop_flag()?;
+        let reload = flag_for(&[SIGHUP])?;
+        let mut alarm = Alarm::for_signals(&[SIGHUP, SIGINT, SIGTERM])?;
         let mut options = self.loading.options();
-        (options.period, options.ports, options.state) = (self.period, self.port, self.state);
-        (options.simulate, options.monitor) = (self.simulate, self.monitor);
+        options.period = self.period;
+        options.ports = self.port;
+        options.state = self.state;
+        options.simulate = self.simulate;
+        options.monitor = self.monitor;
         let runtime = Runtime::start(load(&self.program, &options)?)?;
         if runtime.ports().is_empty() {
             info!("no programming port is open; add one with --port tcp:127.0.0.1:5550");
@@ -69,6 +74,7 @@ impl Run {
         }
         let mut service = Service::new();
         Ok(runtime.run_while(|runtime| {
+            alarm.sleep(service.time_to_next_look());
             if reload.swap(false, Ordering::Relaxed) {
                 runtime.reload();
             }

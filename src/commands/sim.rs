@@ -57,8 +57,9 @@ impl Sim {
             plc.record(RECORD_MEGABYTES);
         }
         let outcome = (1..=self.scans).try_for_each(|scan| {
-            while let Some((_, assignment)) = sets.next_if(|(due, _)| *due == scan) {
-                plc.set(&assignment);
+            if sets.peek().is_some_and(|(due, _)| *due == scan) {
+                let due_now = std::iter::from_fn(|| sets.next_if(|(due, _)| *due == scan));
+                plc.set_all(due_now.map(|(_, assignment)| assignment));
             }
             plc.scan()
         });

@@ -2,7 +2,7 @@
 
 use std::{
     io,
-    os::fd::{AsFd, OwnedFd},
+    os::fd::{AsFd, BorrowedFd, OwnedFd},
     time::Duration,
 };
 
@@ -14,6 +14,13 @@ use super::{Connection, connection::Stream, readable};
 /// One thread waits for it, and any other rings it. A ring while nobody waits ends the next wait.
 #[derive(Debug)]
 pub struct Bell(OwnedFd);
+
+/// It is readable from a ring until the next [`Bell::wait`].
+impl AsFd for Bell {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
 
 impl Bell {
     /// It takes a file descriptor.

@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{
-    Connection, LineSettings, Link,
+    Bell, Connection, LineSettings, Link,
     address::{Address, resolve},
     connection::Stream,
     pty::Pty,
@@ -101,10 +101,22 @@ impl Listener {
 
     /// Waits for a connection.
     pub fn accept(&mut self, timeout: Duration) -> io::Result<Option<Connection>> {
+        self.accept_within(timeout, None)
+    }
+
+    /// The same, but it gives up once the bell has rung. It leaves the ring, so one bell can end many waits.
+    pub fn accept_until(&mut self, bell: &Bell, timeout: Duration) -> io::Result<Option<Connection>> {
+        self.accept_within(timeout, Some(bell))
+    }
+
+    fn accept_within(&mut self, timeout: Duration, bell: Option<&Bell>) -> io::Result<Option<Connection>> {
         match &mut self.waiting {
             Waiting::Line(opened) => opened.take().map_or_else(|| self.link.open_line(self.line), Ok).map(Some),
             Waiting::Tcp(socket) => {
-                super::readable(&[socket], timeout)?;
+                match bell {
+                    Some(bell) => super::readable(&[socket, bell], timeout)?,
+                    None => super::readable(&[socket], timeout)?,
+                };
                 match socket.accept() {
                     Ok((stream, peer)) => Ok(Tcp::new(stream, peer, true).ok().map(|tcp| Connection(Stream::Tcp(tcp)))),
                     Err(error)

@@ -3,7 +3,7 @@
 use softfx_io::fx::{Reply, Request, Space};
 
 use super::{CHUNK, Client};
-use crate::cpu::address_map::Place;
+use crate::cpu::memory::Place;
 use crate::cpu::memory::{Address, Bit, Block, Cell, Memory};
 use crate::cpu::value::{Assignment, Value, View};
 use crate::error::Error;

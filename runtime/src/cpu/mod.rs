@@ -1,7 +1,5 @@
 //! The PLC with no thread, clock, file or socket. Each module uses only those that are declared after it.
 
-pub(crate) mod address_map;
-
 pub(crate) mod plc;
 
 pub(crate) mod engine;

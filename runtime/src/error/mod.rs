@@ -5,7 +5,7 @@ mod throttle;
 use std::io;
 
 use softfx_io::link::Link;
-use softfx_ladder::Report;
+use softfx_ladder::{Invalid, Report};
 pub(crate) use throttle::Throttle;
 
 /// A failure, worded for the user.
@@ -27,6 +27,9 @@ pub enum Error {
     /// An online change was refused.
     #[error("the program is unchanged: {0}")]
     Reload(String),
+    /// The PLC has not done what was asked of it, and nothing has changed.
+    #[error("{0}")]
+    Refused(Invalid),
     /// The watchdog ended a scan.
     #[error("{0}")]
     Watchdog(String),

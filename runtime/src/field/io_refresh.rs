@@ -1,28 +1,43 @@
 //! The scan thread's side of a field link. If a worker holds a lock, that exchange is left to the next scan.
 
-use std::sync::{Arc, atomic::Ordering};
+use std::{
+    sync::{Arc, atomic::Ordering},
+    task::Wake,
+};
 
 use parking_lot::{Mutex, MutexGuard};
 
 use super::{
-    FieldLink, Outbox, ProcessImage, ReceiveSignal, SendSignal, hand_set::HandSet, process_image::SharedImage,
+    Outbox, ProcessImage, ReceiveSignal, SendSignal, Wiring,
+    hand_set::HandSet,
+    process_image::{Inputs, SharedImage},
+    queue::{QueueIn, QueueOut, queue},
 };
 use crate::cpu::machine::Edge;
-use crate::cpu::machine::peripherals::channel::{Channel, Feedback, Order};
-use crate::cpu::memory::{Block, Memory, special};
-use crate::cpu::plc::Plc;
+use crate::cpu::memory::{Block, Memory};
+use crate::cpu::plc::{Mode, Plc, Terminals};
+
+struct OutboxEnd {
+    queue: QueueIn,
+    edge: Edge,
+    /// How many messages it has been given.
+    queued: usize,
+}
+
+struct InboxEnd {
+    queue: QueueOut,
+    is_pulse_on: bool,
+}
 
 pub(crate) struct IoRefresh {
     shared: Arc<SharedImage>,
-    /// For each outbox.
-    edges: Vec<Edge>,
-    /// For each inbox: its pulse is on.
-    pulses: Vec<bool>,
-    /// For each outbox: how many messages it has been given.
-    queued: Vec<usize>,
+    outboxes: Vec<OutboxEnd>,
+    inboxes: Vec<InboxEnd>,
     changes_taken: usize,
     /// This scan has done something that the worker waits for.
     has_news: bool,
+    /// The worker was in the way of the last outputs.
+    owes_outputs: bool,
     /// Only with emulators.
     hand_set: Option<HandSet>,
 }
@@ -45,24 +60,44 @@ fn replace<T: PartialEq>(old: &mut T, new: T) -> bool {
     std::mem::replace(old, new) != *old
 }
 
+/// Stores the inputs, and the changes that devices have made to outputs. Gives the number of those changes.
+fn store_inputs(wiring: &Wiring, inputs: &mut Inputs, memory: &mut Memory) -> usize {
+    for (n, input) in wiring.inputs.iter().enumerate().filter(|(n, _)| inputs.known[*n]) {
+        let value = |place: usize| match inputs.hand_set[place] {
+            Some(value) if !inputs.lost[n] => value,
+            _ => inputs.values[place],
+        };
+        input.block.fill(memory, input.places.clone().map(value));
+    }
+    for group in inputs.changes.chunk_by(|a, b| a.group == b.group) {
+        if group.iter().all(|change| change.element.get(memory, 0) == change.old) {
+            for change in group {
+                change.element.set(memory, 0, change.new);
+            }
+        }
+    }
+    inputs.changes.drain(..).count()
+}
+
 impl IoRefresh {
-    /// Both ends of a field link's process image.
-    pub(crate) fn new(field_link: &FieldLink) -> (Self, ProcessImage) {
-        let shared = SharedImage::new(&field_link.wiring);
-        let (edges, pulses) = (vec![Edge::default(); shared.outboxes.len()], vec![false; shared.inboxes.len()]);
-        let image = ProcessImage::new(&shared);
-        (
-            Self {
-                queued: vec![0; edges.len()],
-                shared,
-                edges,
-                pulses,
-                changes_taken: 0,
-                has_news: false,
-                hand_set: None,
-            },
-            image,
-        )
+    /// Both ends of a process image.
+    pub(crate) fn new(wiring: &Arc<Wiring>) -> (Self, ProcessImage) {
+        let outboxes = wiring.outboxes.iter().map(|it| queue(it.blocks.iter().map(Block::len).sum(), it.messages));
+        let (outboxes, far_outboxes): (Vec<_>, Vec<_>) = outboxes.unzip();
+        let inboxes = wiring.inboxes.iter().map(|it| queue(it.block.len() / it.signal.most(), it.messages));
+        let (far_inboxes, inboxes): (Vec<_>, Vec<_>) = inboxes.unzip();
+        let shared = SharedImage::new(wiring);
+        let image = ProcessImage::new(&shared, far_outboxes, far_inboxes);
+        let refresh = Self {
+            shared,
+            outboxes: outboxes.into_iter().map(|queue| OutboxEnd { queue, edge: Edge::default(), queued: 0 }).collect(),
+            inboxes: inboxes.into_iter().map(|queue| InboxEnd { queue, is_pulse_on: false }).collect(),
+            changes_taken: 0,
+            has_news: false,
+            owes_outputs: false,
+            hand_set: None,
+        };
+        (refresh, image)
     }
 
     /// Has the link's emulators follow what is set in this PLC.
@@ -72,116 +107,129 @@ impl IoRefresh {
 
     /// At END, before anyone's request is run.
     pub(crate) fn note_end(&mut self, plc: &Plc) {
-        self.hand_set.iter_mut().for_each(|hand_set| hand_set.note_end(&self.shared.wiring, plc));
+        if let Some(hand_set) = &mut self.hand_set {
+            hand_set.note_end(&self.shared.wiring, plc);
+        }
     }
 
-    fn channel<'a>(&self, plc: &'a mut Plc) -> Option<(&'a mut Channel, &Mutex<(Order, Feedback)>)> {
-        plc.machine.peripherals.channel(self.shared.wiring.channel?).zip(self.shared.channel.as_ref())
+    pub(crate) fn owes_outputs(&self) -> bool {
+        self.owes_outputs
     }
 
-    /// Before a scan.
-    pub(crate) fn take_inputs(&mut self, plc: &mut Plc) {
-        let (running, wiring) = (plc.is_running(), &self.shared.wiring);
-        if let Some((channel, shared)) = self.channel(plc) {
+    /// Makes the worker look at the image and the clock.
+    pub(crate) fn wake_worker(&self) {
+        self.shared.wake_by_ref();
+    }
+
+    pub(crate) fn take_inputs(&mut self, terminals: &mut Terminals<'_>) {
+        let wiring = &self.shared.wiring;
+        if let Some(channel) = wiring.channel.and_then(|number| terminals.channel(number)) {
             channel.feedback.has_driver = true;
-            shared.try_lock().into_iter().for_each(|mut shared| channel.feedback.take_from(&mut shared.1));
+            if let Some(mut shared) = self.shared.channel.as_ref().and_then(Mutex::try_lock) {
+                channel.feedback.take_from(&mut shared.feedback);
+            }
         }
         // It is held to the end, so that no message overtakes the inputs that came before it.
         let mut inputs = lock_soon(&self.shared.inputs);
-        self.hand_set.iter_mut().for_each(|hand_set| hand_set.pass_on(wiring, plc, inputs.as_deref_mut()));
-        let memory = plc.memory();
+        if let Some(hand_set) = &mut self.hand_set {
+            hand_set.pass_on(wiring, terminals.plc(), inputs.as_deref_mut());
+        }
+        let is_running = terminals.plc().mode() == Mode::Run;
+        let memory = terminals.memory_mut();
         if let Some(inputs) = &mut inputs {
-            for (n, (block, places, _)) in wiring.inputs.iter().enumerate().filter(|(n, _)| inputs.known[*n]) {
-                let value =
-                    |place: usize| inputs.hand_set[place].filter(|_| !inputs.lost[n]).unwrap_or(inputs.values[place]);
-                block.fill(memory, places.clone().map(value));
-            }
-            for group in inputs.changes.chunk_by(|a, b| a.group == b.group) {
-                if group.iter().all(|change| change.element.get(memory, 0) == change.old) {
-                    group.iter().for_each(|change| change.element.set(memory, 0, change.new));
-                }
-            }
-            self.changes_taken += inputs.changes.drain(..).count();
+            self.changes_taken += store_inputs(wiring, inputs, memory);
             for (Outbox(n), bit) in &wiring.pending {
-                bit.set(memory, 0, (self.queued[*n] != inputs.settled[*n]).into());
+                bit.set(memory, 0, (self.outboxes[*n].queued != inputs.settled[*n]).into());
             }
         }
-        for (((signal, block, _), queue), pulse) in
-            wiring.inboxes.iter().zip(&self.shared.inboxes).zip(&mut self.pulses)
-        {
-            let (bit, is_free) = match signal {
-                ReceiveSignal::Pulse(bit) => {
-                    bit.set(memory, 0, 0);
-                    (bit, !std::mem::take(pulse))
-                }
-                ReceiveSignal::Ready(bit) | ReceiveSignal::Batch { ready: bit, .. } => (bit, !is_on(bit, memory)),
-            };
-            if !running {
-                std::iter::from_fn(|| queue.pop(|_| ())).take(256).for_each(|()| self.has_news = true);
+        for (inbox, end) in wiring.inboxes.iter().zip(&mut self.inboxes) {
+            let is_free = end.is_free(inbox.signal, memory);
+            if !is_running {
+                self.has_news |= end.queue.clear();
             } else if is_free && inputs.is_some() {
-                let places = (0..signal.most()).map(|n| block.skip(n * block.len() / signal.most()));
-                let given = places.map_while(|place| queue.pop(|message| place.fill(memory, message))).count();
-                if let ReceiveSignal::Batch { count, .. } = signal {
-                    count.set(memory, 0, given as i32);
-                }
-                bit.set(memory, 0, (given > 0).into());
-                *pulse = given > 0;
-                self.has_news |= given > 0;
+                self.has_news |= end.give_messages(inbox.signal, inbox.block, memory);
             }
         }
     }
 
-    /// At END: carries out the request to a channel that is a Modbus slave.
-    pub(crate) fn serve(&mut self, plc: &mut Plc, before_write: impl FnOnce()) {
-        if let Some(Some((request, is_done @ false))) = self.shared.transfer.try_lock().as_deref_mut() {
-            request.transfer.writes().then(before_write);
-            request.transfer.apply(plc.memory());
-            plc.hold_forces();
-            (*is_done, self.has_news) = (true, true);
+    pub(crate) fn give_outputs(&mut self, terminals: &mut Terminals<'_>) {
+        if let Some(channel) = self.shared.wiring.channel.and_then(|number| terminals.channel(number))
+            && let Some(mut shared) = self.shared.channel.as_ref().and_then(lock_soon)
+        {
+            self.has_news |= shared.order.copy_from(&channel.order);
+        }
+        self.copy_outputs(terminals);
+        self.take_messages(terminals);
+        if std::mem::take(&mut self.has_news) {
+            self.wake_worker();
         }
     }
 
-    /// At END. False if the worker was in the way of the outputs.
-    pub(crate) fn give_outputs(&mut self, plc: &mut Plc) -> bool {
-        let (running, wiring, mut has_news) =
-            (plc.drives_outputs(), &self.shared.wiring, std::mem::take(&mut self.has_news));
-        if let Some((channel, shared)) = self.channel(plc) {
-            has_news |= lock_soon(shared).is_some_and(|mut shared| shared.0.copy_from(&channel.order));
-        }
-        let y_is_live = running && !plc.machine.memory.bit(special::OUTPUTS_OFF);
-        let given = lock_soon(&self.shared.outputs).map(|mut outputs| {
-            has_news |= replace(&mut outputs.running, Some(running))
-                | replace(&mut outputs.starts, plc.starts)
-                | replace(&mut outputs.changes_taken, self.changes_taken);
-            for (block, places) in &wiring.outputs {
-                let is_live = y_is_live || !block.is_outputs();
-                for (copy, value) in outputs.values[places.clone()].iter_mut().zip(block.values(&plc.machine.memory)) {
-                    has_news |= replace(copy, if is_live { value } else { 0 });
-                }
+    fn copy_outputs(&mut self, terminals: &Terminals<'_>) {
+        let outputs = lock_soon(&self.shared.outputs);
+        self.owes_outputs = outputs.is_none();
+        let Some(mut outputs) = outputs else { return };
+        self.has_news |= replace(&mut outputs.running, Some(terminals.drives_outputs()));
+        self.has_news |= replace(&mut outputs.starts, terminals.plc().starts());
+        self.has_news |= replace(&mut outputs.changes_taken, self.changes_taken);
+        for output in &self.shared.wiring.outputs {
+            for (copy, value) in
+                outputs.values[output.places.clone()].iter_mut().zip(terminals.output_values(output.block))
+            {
+                self.has_news |= replace(copy, value);
             }
-        });
-        let memory = plc.memory();
-        for (n, ((signal, blocks, _), queue)) in wiring.outboxes.iter().zip(&self.shared.outboxes).enumerate() {
-            let is_asked = match signal {
-                SendSignal::Edge(bit) => self.edges[n].rose(is_on(bit, memory)),
+        }
+    }
+
+    /// Queues what the program has asked to send.
+    fn take_messages(&mut self, terminals: &mut Terminals<'_>) {
+        let wiring = &self.shared.wiring;
+        let is_driving = terminals.drives_outputs();
+        let memory = terminals.memory_mut();
+        for (n, (outbox, end)) in wiring.outboxes.iter().zip(&mut self.outboxes).enumerate() {
+            let is_asked = match &outbox.signal {
+                SendSignal::Edge(bit) => end.edge.rose(is_on(bit, memory)),
                 SendSignal::Request(bit) => is_on(bit, memory),
             };
-            if !is_asked || !running {
+            if !is_asked || !is_driving {
                 continue;
             }
-            let is_queued = queue.push(blocks.iter().flat_map(|block| block.values(memory)));
-            match signal {
-                SendSignal::Edge(_) => _ = queue.overflows.fetch_add((!is_queued).into(), Ordering::Relaxed),
+            let is_queued = end.queue.push(outbox.blocks.iter().flat_map(|block| block.values(memory)));
+            match outbox.signal {
+                SendSignal::Edge(_) => _ = self.shared.overflows[n].fetch_add((!is_queued).into(), Ordering::Relaxed),
                 SendSignal::Request(bit) => bit.set(memory, 0, (!is_queued).into()),
             }
-            has_news = true;
-            self.queued[n] += usize::from(is_queued);
-            wiring.pending.iter().filter(|(outbox, _)| outbox.0 == n).for_each(|(_, bit)| bit.set(memory, 0, 1));
+            self.has_news = true;
+            end.queued += usize::from(is_queued);
+            for (_, bit) in wiring.pending.iter().filter(|(outbox, _)| outbox.0 == n) {
+                bit.set(memory, 0, 1);
+            }
         }
-        if has_news {
-            self.shared.news.fetch_add(1, Ordering::Relaxed);
-            self.shared.bell.get().into_iter().for_each(|bell| bell.ring());
+    }
+}
+
+impl InboxEnd {
+    /// Ends the pulse of the last scan, and tells whether the program can take a message in this one.
+    fn is_free(&mut self, signal: ReceiveSignal, memory: &mut Memory) -> bool {
+        match signal {
+            ReceiveSignal::Pulse(bit) => {
+                bit.set(memory, 0, 0);
+                !std::mem::take(&mut self.is_pulse_on)
+            }
+            ReceiveSignal::Ready(bit) | ReceiveSignal::Batch { ready: bit, .. } => !is_on(&bit, memory),
         }
-        given.is_some()
+    }
+
+    /// True if there were any.
+    fn give_messages(&mut self, signal: ReceiveSignal, block: Block, memory: &mut Memory) -> bool {
+        let places = (0..signal.most()).map(|n| block.skip(n * block.len() / signal.most()));
+        let given = places.map_while(|place| self.queue.pop(|message| place.fill(memory, message))).count();
+        if let ReceiveSignal::Batch { count, .. } = signal {
+            count.set(memory, 0, given as i32);
+        }
+        let (ReceiveSignal::Pulse(bit) | ReceiveSignal::Ready(bit) | ReceiveSignal::Batch { ready: bit, .. }) = signal;
+        bit.set(memory, 0, (given > 0).into());
+        self.is_pulse_on = given > 0;
+        given > 0
     }
 }

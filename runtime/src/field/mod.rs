@@ -7,16 +7,19 @@
 
 mod activity;
 mod channel;
+mod clock;
 mod emulator;
 mod hand_set;
 mod health;
 mod iebus;
+mod io_device;
 mod io_refresh;
 mod link_clock;
 mod modbus;
 mod panel;
 mod peripherals;
 mod process_image;
+mod queue;
 mod rhythm;
 mod settings;
 #[cfg(test)]
@@ -30,12 +33,14 @@ mod worker_tests;
 use std::{fmt, net::IpAddr, sync::Arc, time::Duration};
 
 pub(crate) use activity::{Activity, DeviceHealth, Direction, Traffic};
+pub(crate) use channel::{ChannelSlave, SlaveFactory};
+pub(crate) use clock::{Clock, SharedTime};
 pub use emulator::Emulator;
-pub(crate) use emulator::{
-    EmulatedDevice, EmulatedField, EmulatedLink, parse_reply_delay, peripherals as peripheral_keys,
-};
+pub(crate) use emulator::{EmulatedDevice, EmulatedField, EmulatedLink, PeripheralKeys, parse_reply_delay};
 pub(crate) use health::Health;
 pub use iebus::{IebusEvent, IebusSession};
+pub(crate) use io_device::IoWorker;
+pub use io_device::{IoDevice, IoDriver};
 pub(crate) use io_refresh::IoRefresh;
 pub(crate) use link_clock::LinkClock;
 pub(crate) use peripherals::read as read_peripherals;

@@ -1,19 +1,25 @@
 //! The process image: the inputs and outputs that the scan thread and a worker share, and the worker's copy of them.
 
-use std::sync::{
-    Arc, OnceLock,
-    atomic::{AtomicUsize, Ordering},
+use std::{
+    sync::{
+        Arc, OnceLock,
+        atomic::{AtomicUsize, Ordering},
+    },
+    task::{Wake, Waker},
+    time::Duration,
 };
 
-use crossbeam_queue::ArrayQueue;
 use parking_lot::Mutex;
 use softfx_io::link::Bell;
 
-use super::{Inbox, Input, OnLoss, Outbox, Output, ReceiveSignal, Wiring, rhythm::Rhythm};
-use crate::cpu::address_map::modbus::Accepted;
+use super::{
+    ChannelSlave, Inbox, Input, OnLoss, Outbox, Output, SlaveFactory, Wiring,
+    queue::{QueueIn, QueueOut},
+    rhythm::Rhythm,
+    wiring::{Terminal, WiredInput, WiredOutput},
+};
 use crate::cpu::machine::peripherals::channel::{Feedback, Order};
 use crate::cpu::memory::Block;
-use crate::mailbox::Mailbox;
 
 #[derive(Clone, Default)]
 pub(super) struct Outputs {
@@ -51,47 +57,19 @@ pub(super) struct Inputs {
     pub(super) settled: Vec<usize>,
 }
 
-/// Messages of one length, between one producer and one consumer. Neither ever waits.
-pub(super) struct Queue {
-    values: ArrayQueue<i32>,
-    length: usize,
-    pub(super) overflows: AtomicUsize,
-}
-
-impl Queue {
-    fn new(length: usize, messages: usize) -> Self {
-        let length = length.max(1);
-        Self { values: ArrayQueue::new(length * messages.max(1)), length, overflows: AtomicUsize::new(0) }
-    }
-
-    pub(super) fn room(&self) -> usize {
-        (self.values.capacity() - self.values.len()) / self.length
-    }
-
-    /// False if it is full. A short message is filled with zeros.
-    pub(super) fn push(&self, message: impl Iterator<Item = i32>) -> bool {
-        self.room() > 0 && message.chain(std::iter::repeat(0)).take(self.length).all(|it| self.values.push(it).is_ok())
-    }
-
-    /// Gives the oldest message to `read`, and removes all of it, however much that takes.
-    pub(super) fn pop<T>(&self, read: impl FnOnce(&mut dyn Iterator<Item = i32>) -> T) -> Option<T> {
-        (self.values.len() >= self.length).then_some(())?;
-        let mut message = (0..self.length).filter_map(|_| self.values.pop());
-        let result = read(&mut message);
-        message.for_each(drop);
-        Some(result)
-    }
+#[derive(Default)]
+pub(super) struct ChannelImage {
+    pub(super) order: Order,
+    pub(super) feedback: Feedback,
 }
 
 pub(super) struct SharedImage {
     pub(super) wiring: Arc<Wiring>,
     pub(super) outputs: Mutex<Outputs>,
     pub(super) inputs: Mutex<Inputs>,
-    pub(super) outboxes: Vec<Queue>,
-    pub(super) inboxes: Vec<Queue>,
-    pub(super) channel: Option<Mutex<(Order, Feedback)>>,
-    /// A request to a channel that is a Modbus slave, and whether an END has carried it out.
-    pub(super) transfer: Mutex<Option<(Accepted, bool)>>,
+    /// For each outbox: how many edges have found it full.
+    pub(super) overflows: Vec<AtomicUsize>,
+    pub(super) channel: Option<Mutex<ChannelImage>>,
     /// It wakes the worker of a real link.
     pub(super) bell: OnceLock<Bell>,
     /// How often an END has had news for the worker.
@@ -100,42 +78,49 @@ pub(super) struct SharedImage {
 
 impl SharedImage {
     pub(super) fn new(wiring: &Arc<Wiring>) -> Arc<Self> {
-        let outbox = |(_, blocks, messages): &(_, Vec<Block>, usize)| {
-            Queue::new(blocks.iter().map(|block| block.len()).sum(), *messages)
-        };
-        let known = wiring.inputs.iter().map(|(.., on_loss)| *on_loss == OnLoss::Zero).collect();
-        let (settled, lost, values) =
-            (vec![0; wiring.outboxes.len()], vec![false; wiring.inputs.len()], wiring.input_values());
-        let inbox =
-            |(signal, block, messages): &(ReceiveSignal, Block, _)| Queue::new(block.len() / signal.most(), *messages);
         Arc::new(Self {
             wiring: Arc::clone(wiring),
-            channel: wiring.channel.map(|_| Mutex::default()),
-            transfer: Mutex::default(),
-            bell: OnceLock::new(),
-            news: AtomicUsize::new(0),
             outputs: Mutex::new(Outputs { values: vec![0; wiring.output_values()], ..Outputs::default() }),
             inputs: Mutex::new(Inputs {
-                values: vec![0; values],
-                known,
-                lost,
-                hand_set: vec![None; values],
+                values: vec![0; wiring.input_values()],
+                known: wiring.inputs.iter().map(|input| input.on_loss == OnLoss::Zero).collect(),
+                lost: vec![false; wiring.inputs.len()],
+                hand_set: vec![None; wiring.input_values()],
                 changes: Vec::new(),
-                settled,
+                settled: vec![0; wiring.outboxes.len()],
             }),
-            outboxes: wiring.outboxes.iter().map(outbox).collect(),
-            inboxes: wiring.inboxes.iter().map(inbox).collect(),
+            overflows: wiring.outboxes.iter().map(|_| AtomicUsize::new(0)).collect(),
+            channel: wiring.channel.map(|_| Mutex::default()),
+            bell: OnceLock::new(),
+            news: AtomicUsize::new(0),
         })
+    }
+}
+
+/// Waking tells the worker that there is news.
+impl Wake for SharedImage {
+    fn wake(self: Arc<Self>) {
+        self.wake_by_ref();
+    }
+
+    fn wake_by_ref(self: &Arc<Self>) {
+        self.news.fetch_add(1, Ordering::Relaxed);
+        if let Some(bell) = self.bell.get() {
+            bell.ring();
+        }
     }
 }
 
 /// The PLC as a driver sees it. A word is a signed 16-bit value, and a bit is 0 or 1.
 pub(crate) struct ProcessImage {
     pub(crate) activity: Arc<Mutex<super::Activity>>,
+    /// What serves a channel that the program makes a Modbus slave.
+    pub(crate) slave_factory: Option<SlaveFactory>,
     pub(super) shared: Arc<SharedImage>,
-    /// Both are None on the virtual clock. The rhythm is in STOP too.
+    /// None on the virtual clock, and in STOP.
     pub(super) rhythm: Option<Rhythm>,
-    pub(super) mailbox: Option<Arc<Mailbox>>,
+    outboxes: Vec<QueueOut>,
+    inboxes: Vec<QueueIn>,
     outputs: Outputs,
     inputs: Inputs,
     inputs_changed: bool,
@@ -145,19 +130,19 @@ pub(crate) struct ProcessImage {
 }
 
 impl ProcessImage {
-    pub(super) fn new(shared: &Arc<SharedImage>) -> Self {
-        let (outputs, inputs) = (shared.outputs.lock().clone(), shared.inputs.lock().clone());
-        let (activity, shared, taken) = (Arc::default(), Arc::clone(shared), inputs.settled.clone());
+    pub(super) fn new(shared: &Arc<SharedImage>, outboxes: Vec<QueueOut>, inboxes: Vec<QueueIn>) -> Self {
         Self {
-            activity,
-            shared,
+            activity: Arc::default(),
+            slave_factory: None,
+            shared: Arc::clone(shared),
             rhythm: None,
-            mailbox: None,
-            outputs,
-            inputs,
+            taken: vec![0; outboxes.len()],
+            outboxes,
+            inboxes,
+            outputs: shared.outputs.lock().clone(),
+            inputs: shared.inputs.lock().clone(),
             inputs_changed: false,
             changes_given: 0,
-            taken,
         }
     }
 
@@ -165,7 +150,8 @@ impl ProcessImage {
     pub(crate) fn refresh(&mut self) -> bool {
         let latest = self.shared.outputs.lock();
         self.outputs.values.copy_from_slice(&latest.values);
-        (self.outputs.running, self.outputs.starts) = (latest.running, latest.starts);
+        self.outputs.running = latest.running;
+        self.outputs.starts = latest.starts;
         self.outputs.changes_taken = latest.changes_taken;
         latest.running.is_some()
     }
@@ -193,18 +179,20 @@ impl ProcessImage {
     }
 
     pub(crate) fn output(&self, Output(n): Output) -> &[i32] {
-        &self.outputs.values[self.shared.wiring.outputs[n].1.clone()]
+        &self.outputs.values[self.shared.wiring.outputs[n].places.clone()]
     }
 
     /// Gives some elements of an output new values, unless the program has changed them meanwhile.
     /// With `as_one`, its change to any of them keeps them all.
     pub(crate) fn change_output(&mut self, Output(n): Output, first: usize, values: &[i32], as_one: bool) {
-        let ((block, places), whole) = (&self.shared.wiring.outputs[n], self.changes_given);
+        let WiredOutput { block, places } = &self.shared.wiring.outputs[n];
+        let whole = self.changes_given;
         let pairs = self.outputs.values[places.clone()].iter().enumerate().skip(first).zip(values);
         for ((at, &old), &new) in pairs.filter(|((_, old), new)| as_one || old != new) {
             let group = if as_one { whole } else { self.changes_given };
             self.inputs.changes.push(Change { element: block.skip(at), old, new, group });
-            (self.changes_given, self.inputs_changed) = (self.changes_given + 1, true);
+            self.changes_given += 1;
+            self.inputs_changed = true;
         }
     }
 
@@ -215,23 +203,28 @@ impl ProcessImage {
 
     /// Stores values from the input's first element on.
     pub(crate) fn set_input(&mut self, Input(n): Input, values: impl IntoIterator<Item = i32>) {
-        for (place, new) in self.shared.wiring.inputs[n].1.clone().zip(values) {
+        for (place, new) in self.shared.wiring.inputs[n].places.clone().zip(values) {
             // The first reply after a hand has set it may have been on its way already.
             self.inputs.values[place] = self.inputs.hand_set[place].take().unwrap_or(new);
         }
-        (self.inputs.known[n], self.inputs.lost[n], self.inputs_changed) = (true, false, true);
+        self.inputs.known[n] = true;
+        self.inputs.lost[n] = false;
+        self.inputs_changed = true;
     }
 
     /// The emulators' keys that are to follow what somebody has set, each with its value.
     pub(super) fn take_hand_set(&mut self) -> Vec<(String, i32)> {
-        let (wiring, mut latest, mut keys) = (&self.shared.wiring, self.shared.inputs.lock(), Vec::new());
-        for (Input(n), key, first_address) in &wiring.terminals {
-            for (address, place) in (u32::from(*first_address)..).zip(wiring.inputs[*n].1.clone()) {
+        let wiring = &self.shared.wiring;
+        let mut latest = self.shared.inputs.lock();
+        let mut keys = Vec::new();
+        for Terminal { input: Input(n), key, first_address } in &wiring.terminals {
+            for (address, place) in (u32::from(*first_address)..).zip(wiring.inputs[*n].places.clone()) {
                 let Some(value) = latest.hand_set[place].take() else { continue };
                 keys.push((format!("{key}.{address}"), value));
                 if !self.inputs.lost[*n] {
-                    (latest.values[place], self.inputs.values[place], self.inputs.hand_set[place]) =
-                        (value, value, Some(value));
+                    latest.values[place] = value;
+                    self.inputs.values[place] = value;
+                    self.inputs.hand_set[place] = Some(value);
                 }
             }
         }
@@ -240,12 +233,13 @@ impl ProcessImage {
 
     /// The input's device has gone, so `on_loss` applies.
     pub(crate) fn lose(&mut self, input: Input) {
-        let (_, places, on_loss) = self.shared.wiring.inputs[input.0].clone();
+        let WiredInput { places, on_loss, .. } = self.shared.wiring.inputs[input.0].clone();
         self.inputs.hand_set[places].fill(None);
         if on_loss == OnLoss::Zero {
             self.set_input(input, std::iter::repeat(0));
         }
-        (self.inputs.lost[input.0], self.inputs_changed) = (true, true);
+        self.inputs.lost[input.0] = true;
+        self.inputs_changed = true;
     }
 
     pub(super) fn lose_all(&mut self) {
@@ -254,7 +248,7 @@ impl ProcessImage {
 
     /// The oldest message from the program: the values of all its blocks, in order.
     pub(crate) fn take(&mut self, Outbox(n): Outbox) -> Option<Vec<i32>> {
-        self.shared.outboxes[n].pop(|message| message.collect()).inspect(|_| self.taken[n] += 1)
+        self.outboxes[n].pop(|message| message.collect()).inspect(|_| self.taken[n] += 1)
     }
 
     /// All that has been taken from the outbox has been sent or has failed, but for this many.
@@ -265,7 +259,7 @@ impl ProcessImage {
 
     /// How many edges have found the outbox full since the last call.
     pub(crate) fn overflows(&mut self, Outbox(n): Outbox) -> usize {
-        self.shared.outboxes[n].overflows.swap(0, Ordering::Relaxed)
+        self.shared.overflows[n].swap(0, Ordering::Relaxed)
     }
 
     /// Queues a message for the program. False if the inbox is full. In STOP, messages are discarded,
@@ -273,29 +267,25 @@ impl ProcessImage {
     pub(crate) fn deliver(&mut self, Inbox(n): Inbox, message: impl IntoIterator<Item = i32>) -> bool {
         // The program must not get a message before the inputs that came with it.
         self.publish();
-        self.shared.inboxes[n].push(message.into_iter())
+        self.inboxes[n].push(message.into_iter())
     }
 
     /// Gives the program a serial channel's news, and takes its latest order.
     pub(crate) fn exchange(&self, order: &mut Order, feedback: &mut Feedback) {
         if let Some(mut shared) = self.shared.channel.as_ref().map(Mutex::lock) {
-            order.copy_from(&shared.0);
-            shared.1.take_from(feedback);
+            order.copy_from(&shared.order);
+            shared.feedback.take_from(feedback);
         }
     }
 
-    /// Has a request carried out, at once or at the next END, in the place of any that still waits.
-    pub(crate) fn ask_for_transfer(&self, mut request: Accepted) {
-        let is_done = self.mailbox.as_ref().is_some_and(|mailbox| mailbox.read_now(&mut request.transfer));
-        *self.shared.transfer.lock() = Some((request, is_done));
-    }
-
-    pub(crate) fn finished_transfer(&self) -> Option<Accepted> {
-        self.shared.transfer.lock().take_if(|(_, is_done)| *is_done).map(|(request, _)| request)
+    /// A slave that wakes this link's worker when the PLC has answered.
+    pub(super) fn new_slave(&self, station: u8, byte_time: Duration) -> Option<Box<dyn ChannelSlave>> {
+        let waker = Waker::from(Arc::clone(&self.shared));
+        self.slave_factory.as_ref().map(|new_slave| new_slave(station, byte_time, waker))
     }
 
     /// How many more messages the inbox takes.
     pub(crate) fn room(&self, Inbox(n): Inbox) -> usize {
-        self.shared.inboxes[n].room()
+        self.inboxes[n].room()
     }
 }

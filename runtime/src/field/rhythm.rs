@@ -5,7 +5,7 @@ use std::time::Duration;
 /// When scans start, by a link's clock.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rhythm {
-    /// Any one of them.
+    /// The start of one scan, past or future. The others lie whole periods from it.
     pub(super) scan: Duration,
     pub(super) period: Duration,
 }

@@ -23,7 +23,7 @@ pub(crate) struct FieldReader<'a> {
     pub(crate) online_bits: Vec<Block>,
     pub(crate) latches: Latches,
     links: &'a mut Links,
-    names: Vec<String>,
+    pub(crate) names: Vec<String>,
     /// What writes to each bit and word, with the bits of a word that it takes.
     written: HashMap<Address, Vec<(u16, String)>>,
     mapped: std::cell::Cell<usize>,
@@ -55,6 +55,17 @@ fn block(text: &str, count: usize, words: u16) -> Result<Block, Invalid> {
     })
 }
 
+pub(super) fn check_name(name: &str, taken: &[String]) -> Result<(), Invalid> {
+    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c));
+    if name.is_empty() || !is_plain || name.parse::<Device>().is_ok() {
+        Err(Invalid::new(format!("`{name}` cannot be a name"), "use letters, digits, - and _, and not a device"))
+    } else if taken.iter().any(|other| other == name) {
+        Err(Invalid::new(format!("another device is called `{name}`"), "give each its own name"))
+    } else {
+        Ok(())
+    }
+}
+
 impl<'a> FieldReader<'a> {
     pub(crate) fn new(folder: &'a Path, text_encoding: TextEncoding, links: &'a mut Links) -> Self {
         let (report, positions, online_bits, latches, names, written, mapped) = Default::default();
@@ -74,21 +85,7 @@ impl<'a> FieldReader<'a> {
 
     /// The same, for a device that has a name of its own without the key.
     pub(crate) fn unique_name(&mut self, entry: Option<Entry<'_>>, default: String) -> String {
-        let unique = |name: &str| match name {
-            _ if name.is_empty()
-                || !name.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c))
-                || name.parse::<Device>().is_ok() =>
-            {
-                Err(Invalid::new(
-                    format!("`{name}` cannot be a name"),
-                    "use letters, digits, - and _, and not a device",
-                ))
-            }
-            _ if self.names.iter().any(|taken| taken == name) => {
-                Err(Invalid::new(format!("another device is called `{name}`"), "give each its own name"))
-            }
-            _ => Ok(name.to_owned()),
-        };
+        let unique = |name: &str| check_name(name, &self.names).map(|()| name.to_owned());
         let name = entry.and_then(|entry| entry.text(unique)).unwrap_or(default);
         self.names.push(name.clone());
         name

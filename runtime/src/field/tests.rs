@@ -38,14 +38,14 @@ impl Wired {
             wiring: wiring.into(),
             devices: Arc::new(NoDevices),
         };
-        let (refresh, image) = IoRefresh::new(&field_link);
+        let (refresh, image) = IoRefresh::new(&field_link.wiring);
         Self { rig: Rig::new(list), refresh, image }
     }
 
     fn scan(&mut self, assignments: &str) -> &mut Rig {
         self.image.publish();
-        self.refresh.take_inputs(&mut self.rig.set(assignments).simulation.plc);
-        self.refresh.give_outputs(&mut self.rig.scan().simulation.plc);
+        self.refresh.take_inputs(&mut self.rig.set(assignments).simulation.plc.terminals());
+        self.refresh.give_outputs(&mut self.rig.scan().simulation.plc.terminals());
         self.image.refresh();
         &mut self.rig
     }

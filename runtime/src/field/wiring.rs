@@ -55,18 +55,55 @@ pub(crate) struct Outbox(pub(super) usize);
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Inbox(pub(super) usize);
 
+#[derive(Clone, Debug)]
+pub(super) struct WiredOutput {
+    pub(super) block: Block,
+    /// Where it lies among all output values.
+    pub(super) places: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct WiredInput {
+    pub(super) block: Block,
+    /// Where it lies among all input values.
+    pub(super) places: Range<usize>,
+    pub(super) on_loss: OnLoss,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct WiredOutbox {
+    pub(super) signal: SendSignal,
+    pub(super) blocks: Vec<Block>,
+    /// How many it holds.
+    pub(super) messages: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct WiredInbox {
+    pub(super) signal: ReceiveSignal,
+    pub(super) block: Block,
+    /// How many it holds.
+    pub(super) messages: usize,
+}
+
+/// An input that an emulator has keys for.
+#[derive(Clone, Debug)]
+pub(super) struct Terminal {
+    pub(super) input: Input,
+    /// What its keys start with. Each ends in an address.
+    pub(super) key: String,
+    pub(super) first_address: u16,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Wiring {
-    /// Each with its place among all output values.
-    pub(super) outputs: Vec<(Block, Range<usize>)>,
-    pub(super) inputs: Vec<(Block, Range<usize>, OnLoss)>,
-    /// Each with the number of messages that it holds.
-    pub(super) outboxes: Vec<(SendSignal, Vec<Block>, usize)>,
-    pub(super) inboxes: Vec<(ReceiveSignal, Block, usize)>,
+    pub(super) outputs: Vec<WiredOutput>,
+    pub(super) inputs: Vec<WiredInput>,
+    pub(super) outboxes: Vec<WiredOutbox>,
+    pub(super) inboxes: Vec<WiredInbox>,
     /// Bits that are on while an outbox has messages whose fate is open.
     pub(super) pending: Vec<(Outbox, Block)>,
-    /// The inputs that an emulator has keys for: what those start with, and the address of the first element.
-    pub(super) terminals: Vec<(Input, String, u16)>,
+    pub(super) terminals: Vec<Terminal>,
     /// Outputs that their device keeps as they are in STOP.
     pub(crate) held_in_stop: Vec<Block>,
     /// The number of the serial channel that the link carries.
@@ -76,36 +113,50 @@ pub(crate) struct Wiring {
 impl Wiring {
     pub(crate) fn output(&mut self, block: Block) -> Output {
         let start = self.output_values();
-        self.outputs.push((block, start..start + block.len()));
+        self.outputs.push(WiredOutput { block, places: start..start + block.len() });
         Output(self.outputs.len() - 1)
     }
 
     pub(crate) fn input(&mut self, block: Block, on_loss: OnLoss) -> Input {
         let start = self.input_values();
-        self.inputs.push((block, start..start + block.len(), on_loss));
+        self.inputs.push(WiredInput { block, places: start..start + block.len(), on_loss });
         Input(self.inputs.len() - 1)
     }
 
     pub(crate) fn outbox(&mut self, signal: SendSignal, blocks: Vec<Block>, messages: usize) -> Outbox {
-        self.outboxes.push((signal, blocks, messages));
+        self.outboxes.push(WiredOutbox { signal, blocks, messages });
         Outbox(self.outboxes.len() - 1)
     }
 
     pub(crate) fn inbox(&mut self, signal: ReceiveSignal, block: Block, messages: usize) -> Inbox {
-        self.inboxes.push((signal, block, messages));
+        self.inboxes.push(WiredInbox { signal, block, messages });
         Inbox(self.inboxes.len() - 1)
     }
 
     /// All that the link reads or writes.
     pub(crate) fn blocks(&self) -> Vec<Block> {
-        let mut blocks = Vec::from_iter(self.outputs.iter().map(|it| it.0).chain(self.inputs.iter().map(|it| it.0)));
-        for (SendSignal::Edge(signal) | SendSignal::Request(signal), message, _) in &self.outboxes {
-            blocks.extend(message.iter().chain([signal]));
+        let mut blocks = self.written_blocks();
+        blocks.extend(self.outputs.iter().map(|output| output.block));
+        for outbox in &self.outboxes {
+            blocks.extend(&outbox.blocks);
+            if let SendSignal::Edge(bit) = outbox.signal {
+                blocks.push(bit);
+            }
         }
-        for (signal, message, _) in &self.inboxes {
-            match signal {
-                ReceiveSignal::Pulse(bit) | ReceiveSignal::Ready(bit) => blocks.extend([bit, message]),
-                ReceiveSignal::Batch { ready, count, .. } => blocks.extend([ready, count, message]),
+        blocks
+    }
+
+    pub(crate) fn written_blocks(&self) -> Vec<Block> {
+        let mut blocks = Vec::from_iter(self.inputs.iter().map(|input| input.block));
+        for outbox in &self.outboxes {
+            if let SendSignal::Request(bit) = outbox.signal {
+                blocks.push(bit);
+            }
+        }
+        for inbox in &self.inboxes {
+            match inbox.signal {
+                ReceiveSignal::Pulse(bit) | ReceiveSignal::Ready(bit) => blocks.extend([bit, inbox.block]),
+                ReceiveSignal::Batch { ready, count, .. } => blocks.extend([ready, count, inbox.block]),
             }
         }
         blocks.extend(self.pending.iter().map(|(_, bit)| bit));
@@ -114,14 +165,14 @@ impl Wiring {
 
     /// The devices that an emulator's inputs feed.
     pub(crate) fn terminal_blocks(&self) -> impl Iterator<Item = Block> {
-        self.terminals.iter().map(|(input, ..)| self.inputs[input.0].0)
+        self.terminals.iter().map(|terminal| self.inputs[terminal.input.0].block)
     }
 
     pub(super) fn output_values(&self) -> usize {
-        self.outputs.last().map_or(0, |(_, values)| values.end)
+        self.outputs.last().map_or(0, |output| output.places.end)
     }
 
     pub(super) fn input_values(&self) -> usize {
-        self.inputs.last().map_or(0, |(_, values, _)| values.end)
+        self.inputs.last().map_or(0, |input| input.places.end)
     }
 }

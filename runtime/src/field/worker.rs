@@ -12,11 +12,10 @@ use softfx_io::link::{Bell, Connection, LineSettings};
 use tracing::{debug, error, info, warn};
 
 use super::{
-    Direction, Driver, EmulatedLink, FieldLink, LONGEST_HOLD, LONGEST_SLEEP, LinkClock, LinkFacts, ProcessImage,
+    Clock, Direction, Driver, EmulatedLink, FieldLink, LONGEST_HOLD, LONGEST_SLEEP, LinkClock, LinkFacts, ProcessImage,
     rhythm::Rhythm,
 };
 use crate::error::Throttle;
-use crate::mailbox::Mailbox;
 
 /// How often a worker looks at what cannot wake it, such as emulators and a port's backlog, at the least and at the most.
 const LONGEST_TICK: Duration = Duration::from_millis(5);
@@ -48,7 +47,7 @@ pub(crate) struct Worker {
     pub(crate) image: ProcessImage,
     /// Emulators in the place of the link.
     pub(crate) emulated: Option<EmulatedLink>,
-    pub(crate) mailbox: Arc<Mailbox>,
+    pub(crate) plc_clock: Arc<Clock>,
     pub(crate) scan_period: Duration,
     pub(crate) clock: LinkClock,
 }
@@ -59,15 +58,14 @@ impl Worker {
 
     pub(crate) fn run(mut self) {
         let log_throttle = Throttle::default();
-        self.image.mailbox = Some(Arc::clone(&self.mailbox));
         // Without a bell, it looks at the outputs every millisecond.
         if let (None, Ok(bell)) = (&self.emulated, Bell::new()) {
             self.image.shared.bell.get_or_init(|| bell);
         }
-        while !self.image.refresh() && !self.mailbox.is_closed() {
+        while !self.image.refresh() && !self.plc_clock.is_closed() {
             thread::sleep(SHORTEST_TICK);
         }
-        while !self.mailbox.is_closed() && catch_unwind(AssertUnwindSafe(|| self.drive(&log_throttle))).is_err() {
+        while !self.plc_clock.is_closed() && catch_unwind(AssertUnwindSafe(|| self.drive(&log_throttle))).is_err() {
             error!(
                 "{}: the driver has failed, which is a bug; its devices are offline until it restarts",
                 self.field_link.link
@@ -97,10 +95,10 @@ impl Worker {
     }
 
     fn drive_emulators(&mut self, driver: &mut dyn Driver, emulated: &EmulatedLink) {
-        driver.connected(LinkFacts::default(), &mut self.image, self.mailbox.uptime());
-        while !self.mailbox.is_closed() {
+        driver.connected(LinkFacts::default(), &mut self.image, self.plc_clock.uptime());
+        while !self.plc_clock.is_closed() {
             self.image.refresh();
-            emulated.pump(driver, &mut self.image, self.mailbox.uptime());
+            emulated.pump(driver, &mut self.image, self.plc_clock.uptime());
             self.image.publish();
             thread::sleep(self.tick());
         }
@@ -109,7 +107,8 @@ impl Worker {
     fn drive_link(&mut self, driver: &mut dyn Driver, log_throttle: &Throttle) {
         let (link, mut pause, mut last_failure) = (self.field_link.link.clone(), SHORTEST_PAUSE, String::new());
         let mut has_last_chance = true;
-        while !self.mailbox.is_closed() || std::mem::take(&mut has_last_chance) && !driver.driven_outputs().is_empty() {
+        while !self.plc_clock.is_closed() || std::mem::take(&mut has_last_chance) && !driver.driven_outputs().is_empty()
+        {
             let began = Instant::now();
             if driver.line().is_some() {
                 self.advance(driver);
@@ -124,7 +123,7 @@ impl Worker {
                 self.converse(driver, &mut connection, line)
             });
             let failure = match outcome {
-                Ok(()) if self.mailbox.is_closed() => return,
+                Ok(()) if self.plc_clock.is_closed() => return,
                 Ok(()) => continue,
                 Err(failure) => failure.to_string(),
             };
@@ -138,7 +137,7 @@ impl Worker {
             last_failure = failure;
             pause = if began.elapsed() > 2 * CONNECT_TIMEOUT { SHORTEST_PAUSE } else { (pause * 2).min(LONGEST_PAUSE) };
             let paused = Instant::now();
-            while let Some(left) = pause.checked_sub(paused.elapsed()).filter(|_| !self.mailbox.is_closed()) {
+            while let Some(left) = pause.checked_sub(paused.elapsed()).filter(|_| !self.plc_clock.is_closed()) {
                 let now = self.advance(driver);
                 let wait = self.time_to_sleep(driver, now).clamp(SHORTEST_TICK, left.max(SHORTEST_TICK));
                 self.sleep(None, wait).unwrap_or_else(|_| thread::sleep(self.tick()));
@@ -148,10 +147,11 @@ impl Worker {
 
     /// Gives the time that the driver was told.
     fn advance(&mut self, driver: &mut dyn Driver) -> Duration {
-        let (now, uptime) = (self.clock.now(), self.mailbox.uptime());
+        let now = self.clock.now();
+        let uptime = self.plc_clock.uptime();
         // The link's clock is behind by the stalls that it has left out.
-        let rhythm = |(scan, period): (Duration, _)| Rhythm { scan: (scan + now).saturating_sub(uptime), period };
-        self.image.rhythm = self.mailbox.rhythm().map(rhythm);
+        let rhythm = |rhythm: Rhythm| Rhythm { scan: (rhythm.scan + now).saturating_sub(uptime), ..rhythm };
+        self.image.rhythm = self.plc_clock.rhythm().map(rhythm);
         self.image.refresh();
         driver.advance(&mut self.image, now);
         self.image.publish();
@@ -181,7 +181,7 @@ impl Worker {
         self.image.activity.lock().failure = None;
         let (mut buffer, mut closed_at, mut backlog) = (vec![0; 4096], None, Backlog::default());
         loop {
-            if closed_at.is_none() && self.mailbox.is_closed() {
+            if closed_at.is_none() && self.plc_clock.is_closed() {
                 closed_at = Some(Instant::now());
                 driver.shut_down(self.clock.now());
             }
@@ -200,7 +200,7 @@ impl Worker {
             if let Some(bytes) = &sent {
                 connection.send(bytes)?;
                 self.clock.after_waiting(facts.byte_time.unwrap_or_default() * bytes.len() as u32);
-                self.image.activity.lock().record(Direction::Sent, bytes, self.mailbox.uptime());
+                self.image.activity.lock().record(Direction::Sent, bytes, self.plc_clock.uptime());
             }
             if let Some(closed_at) = closed_at {
                 if is_clear && sent.is_none() && driver.is_settled(&self.image) {
@@ -224,7 +224,7 @@ impl Worker {
             }
             let length = connection.receive(&mut buffer, Duration::ZERO)?;
             if let Some(bytes) = buffer.get(..length).filter(|bytes| !bytes.is_empty()) {
-                self.image.activity.lock().record(Direction::Received, bytes, self.mailbox.uptime());
+                self.image.activity.lock().record(Direction::Received, bytes, self.plc_clock.uptime());
                 driver.receive(bytes, &mut self.image, self.clock.now());
             }
         }

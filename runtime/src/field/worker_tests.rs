@@ -9,7 +9,6 @@ use std::{
 
 use super::*;
 use crate::cpu::value::Notation;
-use crate::mailbox::Mailbox;
 use crate::test_support::Rig;
 
 /// Online once connected. It panics as often as it is told to.
@@ -59,13 +58,13 @@ fn a_driver_that_panics_is_offline_until_it_has_been_restarted() {
     let link = format!("tcp:{}", device.local_addr().unwrap()).parse().unwrap();
     let field_link =
         FieldLink { link, line: softfx_io::fx::LINE, wiring: wiring.into(), devices: Arc::new(plan.clone()) };
-    let ((mut refresh, image), mailbox) = (IoRefresh::new(&field_link), Mailbox::new());
+    let ((mut refresh, image), clock) = (IoRefresh::new(&field_link.wiring), Arc::new(Clock::default()));
     let worker = Worker {
         clock: super::LinkClock::starting_at(Duration::ZERO),
         field_link,
         image,
         emulated: None,
-        mailbox: Arc::clone(&mailbox),
+        plc_clock: Arc::clone(&clock),
         scan_period: Duration::ZERO,
     };
     let (worker, mut rig, start) = (thread::spawn(|| worker.run()), Rig::new("END"), Instant::now());
@@ -73,12 +72,12 @@ fn a_driver_that_panics_is_offline_until_it_has_been_restarted() {
         plan.panics_due.store(panics, SeqCst);
         while rig.number("M0") != online {
             assert!(start.elapsed().as_secs() < 20);
-            refresh.take_inputs(&mut rig.simulation.plc);
-            refresh.give_outputs(&mut rig.scan().simulation.plc);
+            refresh.take_inputs(&mut rig.simulation.plc.terminals());
+            refresh.give_outputs(&mut rig.scan().simulation.plc.terminals());
             thread::sleep(Duration::from_millis(1));
         }
     }
-    mailbox.close();
+    clock.close();
     worker.join().unwrap();
 }
 

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::cpu::plc::Plc;
 use crate::project::Project;
 use crate::servers::ProgramMemory;
 use crate::state::{LatchSaver, Store};
@@ -11,9 +10,7 @@ use crate::state::{LatchSaver, Store};
 pub fn restore_state(Project { program, config, .. }: &Project) -> bool {
     let store = Store::new(&config.state);
     ProgramMemory::open(Arc::clone(program), config.load, config.cpu.clone(), config.surroundings(), store.clone())
-        .is_ok_and(|memory| {
-            LatchSaver::restore(store, &mut Plc::new(memory.loaded(), config.scan, config.cpu.cpu)).is_some()
-        })
+        .is_ok_and(|memory| LatchSaver::restore(store, &mut config.power_up(memory.loaded(), false)).is_some())
 }
 
 /// Acts on an emulator, and tells whether it took the key.

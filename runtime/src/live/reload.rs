@@ -10,23 +10,23 @@ use std::{
         unix::net::{UnixListener, UnixStream},
     },
     path::{Path, PathBuf},
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-    },
+    sync::Arc,
     time::Duration,
 };
 
 use parking_lot::Mutex;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use softfx_io::link::Bell;
 use tracing::{error, info, warn};
 
 use crate::error::Error;
-use crate::mailbox::{Mailbox, Sender};
 use crate::project::{Config, ProgramFile, load_program};
+use crate::scan::Handle;
 use crate::servers::ProgramMemory;
 use crate::state::Lock;
 
-const POLL_PERIOD: Duration = Duration::from_millis(50);
+/// How often it looks whether the state folder is still there.
+const LOOK_EVERY: Timespec = Timespec { tv_sec: 1, tv_nsec: 0 };
 /// The swap waits for the next END, and a constant scan may take 32 s.
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(60);
 const SEND_TIMEOUT: Duration = Duration::from_secs(1);
@@ -46,7 +46,8 @@ pub fn request_reload(state: &Path) -> Result<String, Error> {
     let ask = || {
         let folder = File::open(state)?;
         let name = if socket_in(&folder, FORMER_SOCKET).exists() { FORMER_SOCKET } else { SOCKET };
-        let (mut stream, mut answer) = (UnixStream::connect(socket_in(&folder, name))?, String::new());
+        let mut stream = UnixStream::connect(socket_in(&folder, name))?;
+        let mut answer = String::new();
         stream.set_read_timeout(Some(ANSWER_TIMEOUT))?;
         stream.read_to_string(&mut answer).map(|_| answer)
     };
@@ -79,11 +80,35 @@ pub(crate) struct ReloadSocket {
 impl ReloadSocket {
     /// The folder is locked, so a socket that is found there is a dead one.
     pub(crate) fn bind(folder: Arc<File>) -> Self {
-        [SOCKET, FORMER_SOCKET].into_iter().for_each(|name| _ = fs::remove_file(socket_in(&folder, name)));
+        for name in [SOCKET, FORMER_SOCKET] {
+            let _ = fs::remove_file(socket_in(&folder, name));
+        }
         let listener = UnixListener::bind(socket_in(&folder, SOCKET));
         let listener = listener.and_then(|it| it.set_nonblocking(true).map(|()| it));
         let warn = |error| warn!("`softfx reload` will not work, but SIGHUP will: the state folder: {error}");
         Self { listener: listener.map_err(warn).ok(), folder }
+    }
+
+    /// Waits for a caller or the bell, and tells whether the bell has rung.
+    fn wait(&self, bell: &Bell) -> bool {
+        let mut polled = vec![PollFd::new(bell, PollFlags::IN)];
+        polled.extend(self.listener.as_ref().map(|listener| PollFd::new(listener, PollFlags::IN)));
+        let has_rung =
+            poll(&mut polled, Some(&LOOK_EVERY)).is_ok() && polled.first().is_some_and(|it| !it.revents().is_empty());
+        has_rung && bell.wait(None, Duration::ZERO).is_ok()
+    }
+
+    fn caller(&self, plc: &Handle) -> Option<UnixStream> {
+        match self.listener.as_ref()?.accept() {
+            Ok((stream, _)) => Some(stream),
+            Err(error) => {
+                // With no descriptor left, the caller stays in the queue, and would end every wait at once.
+                if error.kind() != io::ErrorKind::WouldBlock {
+                    plc.clock().sleep(Duration::from_millis(50));
+                }
+                None
+            }
+        }
     }
 }
 
@@ -92,20 +117,26 @@ impl Reloader {
         Self { config, program_memory }
     }
 
-    pub(crate) fn run(&self, mut socket: ReloadSocket, lock: &Lock, mailbox: &Arc<Mailbox>, is_asked: &AtomicBool) {
-        let mut sender = Sender::new(mailbox, "an online change");
-        while mailbox.sleep(POLL_PERIOD) {
+    /// The bell asks for a reload, and is rung at the end too.
+    pub(crate) fn run(&self, mut socket: ReloadSocket, lock: &Lock, plc: &Handle, bell: &Bell) {
+        loop {
+            let is_asked = socket.wait(bell);
+            if plc.clock().is_closed() {
+                return;
+            }
             if let Some(new_folder) = lock.folder().ok().filter(|folder| !Arc::ptr_eq(folder, &socket.folder)) {
                 socket = ReloadSocket::bind(new_folder);
                 self.program_memory.lock().store_again();
             }
-            let caller = socket.listener.as_ref().and_then(|listener| listener.accept().ok());
-            if !is_asked.swap(false, Ordering::Relaxed) && caller.is_none() {
+            let caller = socket.caller(plc);
+            if !is_asked && caller.is_none() {
                 continue;
             }
-            let answer =
-                self.reload(&mut sender).map_or_else(|text| format!("refused\n{text}"), |text| format!("ok\n{text}"));
-            if let Some((mut stream, _)) = caller {
+            let answer = match self.reload(plc) {
+                Ok(text) => format!("ok\n{text}"),
+                Err(text) => format!("refused\n{text}"),
+            };
+            if let Some(mut stream) = caller {
                 // The log has the answer, whatever became of the caller.
                 let _ = stream.set_write_timeout(Some(SEND_TIMEOUT)).and_then(|()| stream.write_all(answer.as_bytes()));
             }
@@ -113,12 +144,12 @@ impl Reloader {
     }
 
     /// Gives the outcome in words, which it also logs.
-    pub(crate) fn reload(&self, sender: &mut Sender) -> Result<String, String> {
-        let outcome = self.load_and_swap(sender);
+    pub(crate) fn reload(&self, plc: &Handle) -> Result<String, String> {
+        let outcome = self.load_and_swap(plc);
         outcome.inspect(|text| info!("{text}")).inspect_err(|text| error!("{}", Error::Reload(text.clone())))
     }
 
-    fn load_and_swap(&self, sender: &mut Sender) -> Result<String, String> {
+    fn load_and_swap(&self, plc: &Handle) -> Result<String, String> {
         let path = self.config.program.as_ref().ok_or("it was not loaded from a file")?;
         let mut config = self.config.clone();
         // Strings in memory keep the encoding that they started with.
@@ -129,7 +160,7 @@ impl Reloader {
         if config.cpu.latches() != self.config.cpu.latches() {
             return Err(format!("{} has another CPU or other latch ranges, which takes a restart", path.display()));
         }
-        let (running, left_on) = self.program_memory.lock().replace_list(Arc::new(program), sender)?;
+        let (running, left_on) = self.program_memory.lock().replace_list(Arc::new(program), plc)?;
         let warnings = if warnings.is_empty() { String::new() } else { format!("\n{warnings}") };
         let left_on = left_on.map(|warning| format!("\nwarning: {warning}")).unwrap_or_default();
         Ok(format!("reloaded {}: {} steps{left_on}{warnings}", running.source().name(), running.steps()))

@@ -95,7 +95,7 @@ fn the_scan_thread_neither_allocates_nor_frees_while_everything_is_busy() {
     }
     let project = Project::load(folder.path(), &Options { simulate: true, ..Options::default() }).unwrap();
     let notation = project.notation();
-    let (runtime, mut scanner) = Runtime::start_workers(project).unwrap();
+    let (runtime, mut scanner) = Runtime::start_workers(project, Vec::new()).unwrap();
     scanner.scan_and_wait();
     let (link, state) = (runtime.ports()[0].clone(), folder.path().join("state"));
     let scada = runtime.modbus_servers()[0].to_string().replace("tcp:", "");
@@ -140,5 +140,5 @@ fn the_scan_thread_neither_allocates_nor_frees_while_everything_is_busy() {
     });
     tool.join().unwrap();
     assert_eq!((heap.count_total, heap.count_current), (0, 0));
-    assert!(folder.path().join("state/latched").exists());
+    assert!(folder.path().join("state/simulation/latched").exists());
 }

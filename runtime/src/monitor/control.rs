@@ -4,125 +4,119 @@ use std::time::Duration;
 
 use hyper::StatusCode;
 use softfx_ladder::Invalid;
-use tracing::{info, warn};
+use tracing::info;
 
 use super::{
-    Refusal,
-    api::{Api, not_found},
-    forces::ForceList,
-    parameters::{MOST_DEVICES, Parameters, too_many},
+    MonitorContext, Refusal,
+    api::not_found,
+    parameters::{MOST_DEVICES, MOST_VALUES, Parameters, too_many},
 };
-use crate::cpu::memory::special;
-use crate::cpu::plc::{Mode, Plc};
+use crate::cpu::plc::{Command, ForceChange, IfForced, Mode};
 use crate::cpu::value::Assignment;
 use crate::error::Error;
+use crate::record::MOST_TRIGGERS;
+use crate::scan::Handle;
 use crate::settings::parse_within;
 
 const LONGEST_STEP: Duration = Duration::from_secs(3600);
 
-impl Api {
-    pub(super) fn control(&mut self, path: &str, parameters: &Parameters) -> Result<String, Refusal> {
+pub(super) struct Control<'a> {
+    pub(super) context: &'a MonitorContext,
+    /// It names the client.
+    pub(super) plc: Handle,
+}
+
+impl Control<'_> {
+    pub(super) fn carry_out(&self, path: &str, parameters: &Parameters) -> Result<String, Refusal> {
         match path {
             "/api/set" => self.set(parameters),
-            "/api/force" => {
-                let mut forces = self.forces.clone();
-                self.assignments(parameters)?.into_iter().try_for_each(|force| forces.add(force, &self.context))?;
-                self.replace_forces(forces)
-            }
-            "/api/release" => {
-                let named = Vec::from_iter(parameters.all("value").filter(|text| !text.is_empty()));
-                let mut forces = if named.is_empty() { ForceList::default() } else { self.forces.clone() };
-                let notation = self.look()?.notation();
-                for text in named {
-                    forces.release(&notation.value(text)?.first_if_text());
-                }
-                self.replace_forces(forces)
-            }
+            "/api/force" => self.change_forces(ForceChange::force(self.assignments(parameters)?)?),
+            "/api/release" => self.release(parameters),
             "/api/triggers" => self.set_triggers(parameters),
-            "/api/run" => self.change_mode(Mode::Run, (), |(), plc| plc.memory().set_bit(special::FORCED_STOP, false)),
-            "/api/stop" => self.change_mode(Mode::Stop, (), |(), plc| {
-                plc.end_pause();
-                plc.memory().set_bit(special::FORCED_STOP, true);
-            }),
-            "/api/scan" => {
-                let time = match parameters.optional("advance") {
-                    Some("scan") => self.look().map(|look| look.sample.constant_scan.unwrap_or(look.context.period))?,
-                    time => time.map_or(Ok(Duration::ZERO), |it| parse_within(it, Duration::ZERO, LONGEST_STEP))?,
-                };
-                info!("a single scan is asked for by {}", self.sampler.plc.who());
-                self.change_mode(Mode::Pause, time, |time, plc| plc.ask_for_one_scan(*time))
-            }
-            "/api/reload" => (self.context.reload)(&mut self.sampler.plc)
+            "/api/run" => self.change_mode(Command::Run, Mode::Run),
+            "/api/stop" => self.change_mode(Command::Stop, Mode::Stop),
+            "/api/scan" => self.single_scan(parameters),
+            "/api/reload" => (self.context.reload)(&self.plc)
                 .map_err(|text| Refusal(StatusCode::CONFLICT, Error::Reload(text).to_string())),
             "/api/emulator" => {
-                let (key, value, now) =
-                    (parameters.one("key")?, parameters.one("value")?, self.context.mailbox.uptime());
-                let mut emulated_links =
-                    self.context.field_links.iter().filter_map(|field_link| field_link.emulated.as_ref());
-                emulated_links
-                    .find_map(|emulated| emulated.set(key, value, now))
-                    .ok_or_else(|| not_found("such emulator"))??;
+                self.context.set_emulator_key(parameters.one("key")?, parameters.one("value")?, &self.plc)?;
                 Ok("set".to_owned())
             }
             _ => Err(not_found(format_args!("POST {path}"))),
         }
     }
 
-    fn assignments(&mut self, parameters: &Parameters) -> Result<Vec<Assignment>, Refusal> {
-        let (notation, mut room) = (self.look()?.notation(), MOST_DEVICES);
+    fn assignments(&self, parameters: &Parameters) -> Result<Vec<Assignment>, Invalid> {
+        let notation = self.plc.notation();
+        let mut room = MOST_DEVICES;
         parameters.one("value")?;
         let parse = |text| {
             let assignment = notation.assignment(text)?;
             room = room.checked_sub(assignment.block.len()).ok_or_else(too_many)?;
             Ok(assignment)
         };
-        Ok(parameters.all("value").map(parse).collect::<Result<_, Invalid>>()?)
+        parameters.all("value").map(parse).collect()
     }
 
-    fn set(&mut self, parameters: &Parameters) -> Result<String, Refusal> {
+    fn set(&self, parameters: &Parameters) -> Result<String, Refusal> {
         let assignments = self.assignments(parameters)?;
-        if let Some(force) = assignments.iter().find_map(|it| self.forces.on(&it.block)) {
-            return Err(Refusal(StatusCode::CONFLICT, format!("{force} is forced; release it first")));
-        }
-        let assignments =
-            self.sampler.plc.at_end(assignments, |all, plc| all.iter().for_each(|it| it.apply(plc.memory())))?;
+        self.plc.execute(Command::Set(assignments.clone(), IfForced::Refuse))?;
         info!("the monitor set {:?}", Vec::from_iter(parameters.all("value")));
-        if parameters.optional("verify") != Some("1") {
-            return Ok("set".to_owned());
+        if parameters.optional("verify") == Some("1") {
+            let after_scan = self.plc.snapshot(0..0)?;
+            if let Some(undone) = assignments.iter().find(|it| !it.holds(&after_scan.memory)) {
+                return Ok(format!(
+                    "{undone} was set, but the program or a field device has written it again. A force would hold it."
+                ));
+            }
         }
-        let find_undone = |(all, undone): &mut (Vec<Assignment>, _), plc: &mut Plc| {
-            *undone = all.iter().position(|it| !it.holds(&plc.machine.memory));
+        Ok("set".to_owned())
+    }
+
+    fn release(&self, parameters: &Parameters) -> Result<String, Refusal> {
+        let notation = self.plc.notation();
+        let named = parameters.all("value").filter(|text| !text.is_empty());
+        let values = named.map(|text| notation.value(text)).collect::<Result<Vec<_>, _>>()?;
+        match values.len() {
+            0 => self.change_forces(ForceChange::release_all()),
+            1..=MOST_VALUES => self.change_forces(ForceChange::release(&values)),
+            _ => Err(too_many().into()),
+        }
+    }
+
+    fn change_forces(&self, change: ForceChange) -> Result<String, Refusal> {
+        let differences = self.plc.change_forces(change)?;
+        Ok(if differences.is_empty() { "the forces are as they were".to_owned() } else { differences.join("; ") })
+    }
+
+    fn set_triggers(&self, parameters: &Parameters) -> Result<String, Refusal> {
+        let notation = self.plc.notation();
+        let history = self.context.history_through_next_end()?;
+        let triggers = parameters.all("when").map(|text| notation.condition(text)).collect::<Result<Vec<_>, _>>()?;
+        if triggers.len() > MOST_TRIGGERS {
+            return Err(Invalid::new(format!("that is more than {MOST_TRIGGERS} triggers"), "").into());
+        } else if let Some(trigger) = triggers.iter().find(|it| !history.covers(&it.value)) {
+            return Err(Invalid::new(format!("`{trigger}` cannot fire"), "the program does not name its device").into());
+        }
+        self.context.current_record()?.set_triggers(triggers);
+        Ok("set".to_owned())
+    }
+
+    fn single_scan(&self, parameters: &Parameters) -> Result<String, Refusal> {
+        let time = match parameters.optional("advance") {
+            None => Duration::ZERO,
+            Some("scan") => self.plc.snapshot(0..0)?.period,
+            Some(time) => parse_within(time, Duration::ZERO, LONGEST_STEP)?,
         };
-        let (assignments, undone) = self.sampler.plc.look((assignments, None), find_undone)?;
-        Ok(undone.map_or("set".to_owned(), |n| {
-            format!(
-                "{} was set, but the program or a field device has written it again. A force would hold it.",
-                assignments[n]
-            )
-        }))
+        info!("a single scan is asked for by {}", self.plc.who());
+        self.change_mode(Command::SingleScan(time), Mode::Pause)
     }
 
-    fn replace_forces(&mut self, forces: ForceList) -> Result<String, Refusal> {
-        self.sampler.plc.at_end(forces.for_plc(), |forces, plc| plc.replace_forces(forces))?;
-        let ([old, new], who) = ([&self.forces, &forces].map(ForceList::written), self.sampler.plc.who());
-        let released = old.iter().filter(|it| !new.contains(it)).map(|force| format!("the force {force} is released"));
-        let changes = Vec::from_iter(
-            released.chain(new.iter().filter(|it| !old.contains(it)).map(|force| format!("{force} is forced"))),
-        );
-        changes.iter().for_each(|change| warn!("{change} by {who}"));
-        self.forces = forces;
-        Ok(if changes.is_empty() { "the forces are as they were".to_owned() } else { changes.join("; ") })
-    }
-
-    fn change_mode<T: Send + 'static>(
-        &mut self,
-        wanted: Mode,
-        data: T,
-        request: fn(&mut T, &mut Plc),
-    ) -> Result<String, Refusal> {
-        self.sampler.plc.at_end(data, request)?;
-        self.sampler.expire();
-        match self.sampler.sample(0..0)?.mode {
+    /// It looks after the next cycle, since the program or the watchdog may stop the PLC in its first scan.
+    fn change_mode(&self, command: Command, wanted: Mode) -> Result<String, Refusal> {
+        self.plc.execute(command)?;
+        self.plc.wait_for_end()?;
+        match self.plc.mode() {
             mode if mode == wanted => Ok(mode.name().to_owned()),
             mode => Err(Refusal(StatusCode::CONFLICT, format!("the PLC is in {}; its log says why", mode.name()))),
         }

@@ -86,7 +86,7 @@ impl Listing {
             "analog_inputs": Vec::from_iter(analog.into_iter().map(|it| self.named(it))),
             "warnings": Vec::from_iter(context.surroundings.warnings(&self.program).iter().map(warning)),
             "simulated": context.is_simulated,
-            "records": context.recording.is_some(),
+            "records": context.record.is_some(),
         })
     }
 

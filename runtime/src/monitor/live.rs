@@ -13,6 +13,7 @@ use super::{
     past::stamp,
 };
 use crate::cpu::engine::{PowerFlow, at_rest};
+use crate::cpu::machine::Force;
 use crate::cpu::memory::{Block, Memory};
 use crate::cpu::plc::Mode;
 use crate::cpu::value::Resolved;
@@ -20,7 +21,8 @@ use crate::record::Past;
 
 impl Api {
     pub(super) fn live(&mut self, parameters: &Parameters, may_control: bool) -> Result<Json, Refusal> {
-        let (rungs, past) = (parameters.rungs()?, self.past(parameters)?);
+        let rungs = parameters.rungs()?;
+        let past = self.past(parameters)?;
         let look = self.look_at(if past.is_some() { 0..0 } else { rungs.clone() })?;
         let [values, problems, resolved] = read_values(&look, past.as_ref(), parameters)?;
         let (flows, resting) = match &past {
@@ -38,10 +40,15 @@ impl Api {
             "resolved": resolved,
             "rungs": flows,
             "at_rest": resting,
-            "forces": look.forces.describe(),
+            "forces": Vec::from_iter(look.sample.forces.list().iter().map(|force| describe_force(force))),
             "past": past.map(|past| json!({ "at": stamp(past.stamp), "mode": past.mode.name() })),
         }))
     }
+}
+
+fn describe_force(force: &Force) -> Json {
+    let devices = Vec::from_iter(force.devices.iter().map(ToString::to_string));
+    json!({ "value": force.assignment.to_string(), "literal": force.literal, "devices": devices })
 }
 
 /// The values as they are printed, what is wrong with the others, and what those with an index stand for.
@@ -79,7 +86,7 @@ fn read_values(
 /// For each rung, a digit for each net and each symbol, or null if the scan did not run it; and for those that it did
 /// not run, a digit for each symbol as its devices are. Without `seen`, power is worked out from memory.
 fn power_flow(
-    Look { listing, forces, .. }: &Look<'_>,
+    Look { listing, sample, .. }: &Look<'_>,
     numbers: Range<usize>,
     [memory, before]: [&Memory; 2],
     seen: Option<&[PowerFlow]>,
@@ -92,7 +99,7 @@ fn power_flow(
     let is_forced_coil = |position: usize| {
         let coil = listing.program.instructions().get(position).filter(|it| it.row().mnemonic() == "OUT");
         let Some([operand]) = coil.map(|it| it.operands()) else { return false };
-        Block::new(&operand.base, 0).and_then(|it| forces.on(&it.take(1)?)).is_some()
+        Block::new(&operand.base, 0).and_then(|it| sample.forces.on(&it.take(1)?)).is_some()
     };
     let flow = |rung: &Rung| {
         let rail = match seen {

@@ -1,17 +1,18 @@
 //! The monitor: a page with the live ladder, its JSON API, and metrics.
 //!
-//! `server` speaks HTTP, `guard` admits a request, and `api` finds its route.
+//! `server` speaks HTTP, and `router` admits a request and has it answered: a GET by `api`, and a POST by `control`.
 //! Answers come from a `sample` of the PLC, from the `listing` of its program, or from the record, in `past`.
 
 mod api;
 mod control;
-mod forces;
+mod emulators;
 mod guard;
 mod listing;
 mod live;
 mod page;
 mod parameters;
 mod past;
+mod router;
 mod sample;
 mod search;
 mod server;
@@ -21,59 +22,55 @@ mod status;
 use std::{
     io,
     net::{Ipv4Addr, SocketAddr, TcpListener},
-    sync::Arc,
-    time::Duration,
+    sync::{Arc, atomic::AtomicU64},
 };
 
 use hyper::StatusCode;
 use parking_lot::Mutex;
 pub(crate) use settings::MonitorSettings;
 pub use settings::parse_listen_address;
-use softfx_io::link::Link;
-use softfx_ladder::TextEncoding;
+use tokio::sync::oneshot;
 use tracing::{error, warn};
 
-use self::{api::Api, guard::Guard};
+use self::{guard::Guard, router::Router};
 use crate::cpu::machine::peripherals::axis::AxisSettings;
 use crate::cpu::memory::Block;
 use crate::cpu::plc::Surroundings;
 use crate::error::Error;
-use crate::field::{Activity, EmulatedLink};
-use crate::mailbox::{Mailbox, Sender};
-use crate::record::Recording;
-use crate::scan::OperationErrors;
+use crate::field::{Activity, EmulatedLink, PeripheralKeys};
+use crate::record::Record;
+use crate::scan::{Handle, OperationErrors};
 use crate::state::LastSave;
 
 struct Refusal(StatusCode, String);
 
 pub(crate) struct LinkView {
-    pub(crate) link: Link,
+    pub(crate) link: String,
     pub(crate) activity: Arc<Mutex<Activity>>,
     pub(crate) emulated: Option<EmulatedLink>,
 }
 
 /// All that the monitor looks at and acts on.
 pub(crate) struct MonitorContext {
-    pub(crate) mailbox: Arc<Mailbox>,
-    pub(crate) period: Duration,
-    pub(crate) text_encoding: TextEncoding,
+    pub(crate) plc: Handle,
     pub(crate) field_links: Vec<LinkView>,
     pub(crate) axes: Vec<AxisSettings>,
+    pub(crate) peripheral_keys: PeripheralKeys,
     pub(crate) is_simulated: bool,
     pub(crate) errors: Arc<Mutex<OperationErrors>>,
     /// None if latched devices are not kept.
     pub(crate) last_save: Option<LastSave>,
-    pub(crate) recording: Option<Arc<Recording>>,
+    pub(crate) record: Option<Arc<Mutex<Record>>>,
     pub(crate) surroundings: Surroundings,
-    /// The outputs that their devices keep in STOP.
-    pub(crate) held_in_stop: Vec<Block>,
     /// The devices that the inputs of Modbus modules feed.
     pub(crate) terminals: Vec<Block>,
     pub(crate) reload: Box<Reload>,
+    /// How many POST requests have been carried out. A sample from before one is not shown after it.
+    pub(crate) commands: AtomicU64,
 }
 
 /// Makes an online change to the program file, and gives the outcome in words.
-type Reload = dyn Fn(&mut Sender) -> Result<String, String> + Send;
+type Reload = dyn Fn(&Handle) -> Result<String, String> + Send + Sync;
 
 pub(crate) struct Monitor {
     listener: TcpListener,
@@ -105,9 +102,10 @@ impl Monitor {
         format!("http://{}/#token={}", SocketAddr::new(ip, self.address.port()), self.guard.token)
     }
 
-    pub(crate) fn serve(self, context: MonitorContext) {
-        let mailbox = Arc::clone(&context.mailbox);
-        let served = server::serve(self.listener, Api::new(context, self.guard), &mailbox);
-        served.unwrap_or_else(|failure| error!("the monitor has ended: {failure}"));
+    /// It serves until the sender of `ended` is dropped.
+    pub(crate) fn serve(self, context: MonitorContext, ended: oneshot::Receiver<()>) {
+        if let Err(failure) = server::serve(self.listener, Router::new(context, self.guard), ended) {
+            error!("the monitor has ended: {failure}");
+        }
     }
 }

@@ -1,19 +1,20 @@
 //! The routes that read the record.
 
-use std::{sync::Arc, time::Duration};
+use std::time::Duration;
 
 use hyper::StatusCode;
+use parking_lot::MutexGuard;
 use serde_json::{Value as Json, json};
 use softfx_ladder::Invalid;
 
 use super::{
-    Refusal,
+    MonitorContext, Refusal,
     api::{Api, Content, Reply, not_found},
     parameters::Parameters,
 };
 use crate::cpu::plc::Stamp;
 use crate::cpu::value::Value;
-use crate::record::{Cause, History, MOST_TRIGGERS, Mark, Past, Point, Recording, TraceFormat};
+use crate::record::{Cause, History, Mark, Past, Point, Record, TraceFormat};
 use crate::settings::choose;
 
 /// Each value is a pass over the record.
@@ -27,18 +28,24 @@ pub(super) fn stamp(stamp: Stamp) -> Json {
     json!({ "scan": stamp.scan, "seconds": stamp.time().as_secs_f64() })
 }
 
+impl MonitorContext {
+    /// With all scans so far.
+    pub(super) fn current_record(&self) -> Result<MutexGuard<'_, Record>, Refusal> {
+        let mut record = self.record.as_ref().ok_or_else(|| not_found("record, since `record_megabytes` is 0"))?.lock();
+        record.catch_up();
+        Ok(record)
+    }
+
+    /// It has what the program has made of all earlier commands.
+    pub(super) fn history_through_next_end(&self) -> Result<History, Refusal> {
+        self.plc.wait_for_end()?;
+        Ok(self.current_record()?.history())
+    }
+}
+
 impl Api {
-    fn recording(&self) -> Result<Arc<Recording>, Refusal> {
-        self.context.recording.clone().ok_or_else(|| not_found("record, since `record_megabytes` is 0"))
-    }
-
     fn history(&self) -> Result<History, Refusal> {
-        Ok(self.recording()?.record.lock().history())
-    }
-
-    fn history_through_now(&mut self) -> Result<History, Refusal> {
-        self.recording()?.catch_up(&mut self.sampler.plc)?;
-        self.history()
+        Ok(self.context.current_record()?.history())
     }
 
     fn tracked<'a>(&mut self, parameters: &'a Parameters) -> Result<Vec<Tracked<'a>>, Refusal> {
@@ -60,8 +67,8 @@ impl Api {
     }
 
     pub(super) fn record(&self) -> Result<Json, Refusal> {
-        let (history, recording) = (self.history()?, self.recording()?);
-        let record = recording.record.lock();
+        let record = self.context.current_record()?;
+        let history = record.history();
         let mark = |it: &Mark| {
             let cause = match it.cause {
                 Cause::Note => "note",
@@ -71,7 +78,7 @@ impl Api {
             json!({ "at": stamp(it.stamp), "cause": cause, "text": it.text, "kept": it.is_kept })
         };
         Ok(json!({
-            "started": (jiff::Timestamp::now() - self.context.mailbox.uptime()).to_string(),
+            "started": (jiff::Timestamp::now() - self.context.plc.clock().uptime()).to_string(),
             "spans": Vec::from_iter(history.spans().into_iter().map(|span| span.map(stamp))),
             "marks": Vec::from_iter(record.marks().iter().map(mark)),
             "triggers": Vec::from_iter(record.triggers().map(ToString::to_string)),
@@ -83,7 +90,7 @@ impl Api {
             choose(parameters.optional("direction").unwrap_or("back"), &[("back", true), ("forward", false)])?;
         let scan = parameters.number("scan")?.unwrap_or(if is_backward { u64::MAX } else { 0 });
         let values = self.tracked(parameters)?.into_iter().map(|(_, value)| value).collect::<Result<Vec<_>, _>>()?;
-        let history = self.history_through_now()?;
+        let history = self.context.history_through_next_end()?;
         let (at, is_in_gap) = history.nearest_change(&values, scan, is_backward).unzip();
         Ok(json!({ "at": at.map(stamp), "in_gap": is_in_gap }))
     }
@@ -103,23 +110,11 @@ impl Api {
 
     pub(super) fn trace(&mut self, parameters: &Parameters) -> Result<Reply, Refusal> {
         let format = parameters.optional("format").unwrap_or("csv").parse()?;
-        let history = self.history_through_now()?;
+        let history = self.context.history_through_next_end()?;
         let content_type = if format == TraceFormat::Csv { "text/csv" } else { "text/plain" };
         Ok(Reply {
             content_type,
             body: Content::Pieces(Box::new(history.export(format, &self.look()?.listing.program))),
         })
-    }
-
-    pub(super) fn set_triggers(&mut self, parameters: &Parameters) -> Result<String, Refusal> {
-        let (notation, history) = (self.look()?.notation(), self.history_through_now()?);
-        let triggers = parameters.all("when").map(|text| notation.condition(text)).collect::<Result<Vec<_>, _>>()?;
-        if triggers.len() > MOST_TRIGGERS {
-            return Err(Invalid::new(format!("that is more than {MOST_TRIGGERS} triggers"), "").into());
-        } else if let Some(trigger) = triggers.iter().find(|it| !history.covers(&it.value)) {
-            return Err(Invalid::new(format!("`{trigger}` cannot fire"), "the program does not name its device").into());
-        }
-        self.recording()?.record.lock().set_triggers(triggers);
-        Ok("set".to_owned())
     }
 }

@@ -1,7 +1,7 @@
-//! HTTP. One thread serves every client, each within limits of size and time.
+//! HTTP. One thread reads from and writes to every client, each within limits of size and time.
 
 use std::{
-    cell::{Cell, RefCell},
+    cell::Cell,
     collections::VecDeque,
     convert::Infallible,
     io,
@@ -23,15 +23,12 @@ use hyper::{
 use hyper_util::rt::TokioIo;
 use serde_json::json;
 use tokio::{
+    sync::oneshot,
     task::{JoinHandle, LocalSet, spawn_local, yield_now},
     time::{sleep, timeout},
 };
 
-use super::{
-    Refusal,
-    api::{Api, Content},
-};
-use crate::mailbox::Mailbox;
+use super::{Refusal, api::Content, router::Router};
 
 const MOST_CLIENTS: usize = 64;
 /// For the head of a request, and again for its body.
@@ -40,40 +37,47 @@ const LARGEST_REQUEST: usize = 32 * 1024;
 const CONNECTION_TIMEOUT: Duration = Duration::from_secs(10);
 /// And this much longer to take the record.
 const DOWNLOAD_TIMEOUT: Duration = Duration::from_secs(600);
-const POLL_PERIOD: Duration = Duration::from_millis(50);
+const AFTER_FAILURE: Duration = Duration::from_millis(50);
+/// A shutdown waits this long for answers that are being made.
+const LAST_ANSWERS_WITHIN: Duration = Duration::from_secs(1);
 /// Even markup that slipped through could run no script, and no other site can frame the buttons.
 const POLICY: &str =
     "default-src 'self'; img-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-pub(super) fn serve(listener: TcpListener, api: Api, mailbox: &Mailbox) -> io::Result<()> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    LocalSet::new().block_on(&runtime, async {
-        let (listener, api) = (tokio::net::TcpListener::from_std(listener)?, Rc::new(RefCell::new(api)));
-        let mut clients: VecDeque<JoinHandle<_>> = VecDeque::new();
-        while !mailbox.is_closed() {
-            let accepted = timeout(POLL_PERIOD, listener.accept()).await;
-            clients.retain(|client| !client.is_finished());
-            match accepted {
-                Ok(Ok((stream, peer))) => {
-                    // A connection carries one request, so the oldest is the most likely to be idle.
-                    clients.drain(..clients.len().saturating_sub(MOST_CLIENTS - 1)).for_each(|oldest| oldest.abort());
-                    clients.push_back(spawn_local(serve_client(Rc::clone(&api), stream, peer)));
-                    // In a burst of connections, each gets its turn before it can be dropped.
-                    yield_now().await;
-                }
-                // Out of descriptors, most likely.
-                Ok(Err(_)) => sleep(POLL_PERIOD).await,
-                _ => {}
-            }
-        }
+pub(super) fn serve(listener: TcpListener, router: Router, ended: oneshot::Receiver<()>) -> io::Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().thread_name("monitor").build()?;
+    let outcome = LocalSet::new().block_on(&runtime, async {
+        spawn_local(accept_clients(tokio::net::TcpListener::from_std(listener)?, Rc::new(router)));
+        let _ = ended.await;
         Ok(())
-    })
+    });
+    runtime.shutdown_timeout(LAST_ANSWERS_WITHIN);
+    outcome
 }
 
-async fn serve_client(api: Rc<RefCell<Api>>, stream: tokio::net::TcpStream, peer: SocketAddr) {
+async fn accept_clients(listener: tokio::net::TcpListener, router: Rc<Router>) {
+    let mut clients: VecDeque<JoinHandle<()>> = VecDeque::new();
+    loop {
+        let Ok((stream, peer)) = listener.accept().await else {
+            // The process is most likely out of descriptors.
+            sleep(AFTER_FAILURE).await;
+            continue;
+        };
+        clients.retain(|client| !client.is_finished());
+        // A connection carries one request, so the oldest is the most likely to be idle.
+        for oldest in clients.drain(..clients.len().saturating_sub(MOST_CLIENTS - 1)) {
+            oldest.abort();
+        }
+        clients.push_back(spawn_local(serve_client(Rc::clone(&router), stream, peer)));
+        // In a burst of connections, each gets its turn before it can be dropped.
+        yield_now().await;
+    }
+}
+
+async fn serve_client(router: Rc<Router>, stream: tokio::net::TcpStream, peer: SocketAddr) {
     let is_download = Cell::new(false);
     let service = service_fn(|request| async {
-        let response = respond(&api, request, peer).await;
+        let response = respond(&router, request, peer).await;
         is_download.set(matches!(response.body(), Either::Right(_)));
         Ok::<_, Infallible>(response)
     });
@@ -86,7 +90,7 @@ async fn serve_client(api: Rc<RefCell<Api>>, stream: tokio::net::TcpStream, peer
     }
 }
 
-struct Pieces(Box<dyn Iterator<Item = Vec<u8>>>);
+struct Pieces(Box<dyn Iterator<Item = Vec<u8>> + Send>);
 
 impl Body for Pieces {
     type Data = Bytes;
@@ -98,13 +102,13 @@ impl Body for Pieces {
 }
 
 async fn respond(
-    api: &RefCell<Api>,
+    router: &Router,
     request: Request<Incoming>,
     peer: SocketAddr,
 ) -> Response<Either<Full<Bytes>, Pieces>> {
     let (head, body) = request.into_parts();
     let answer = match Limited::new(body, LARGEST_REQUEST).collect().await {
-        Ok(body) => api.borrow_mut().answer(&head, &body.to_bytes(), peer),
+        Ok(body) => router.answer(&head, &body.to_bytes(), peer).await,
         Err(_) => Err(Refusal(StatusCode::PAYLOAD_TOO_LARGE, format!("a body may have {LARGEST_REQUEST} bytes"))),
     };
     let (status, reply) = match answer {

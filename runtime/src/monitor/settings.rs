@@ -6,6 +6,7 @@ use softfx_ladder::Invalid;
 use tracing::warn;
 
 use crate::cpu::engine::Coverage;
+use crate::cpu::plc::Recorder;
 use crate::cpu::value::{Condition, Notation};
 use crate::record::{MEGABYTE, MOST_TRIGGERS, Record};
 use crate::settings::Table;
@@ -58,12 +59,15 @@ impl MonitorSettings {
     }
 
     /// An empty record for a program with this coverage, unless it is turned off.
-    pub(crate) fn record(&self, coverage: &Coverage) -> Option<Record> {
+    pub(crate) fn record(&self, coverage: &Coverage) -> Option<(Record, Recorder)> {
+        if self.record_megabytes == 0 {
+            return None;
+        }
         for trigger in self.triggers.iter().filter(|it| !it.value.block.addresses().all(|at| coverage.has(at))) {
             warn!("the trigger `{trigger}` cannot fire, since the program does not name its device");
         }
-        let mut record = Record::new(self.record_megabytes * MEGABYTE);
+        let (mut record, recorder) = Record::new(self.record_megabytes * MEGABYTE);
         record.set_triggers(self.triggers.clone());
-        (self.record_megabytes > 0).then_some(record)
+        Some((record, recorder))
     }
 }

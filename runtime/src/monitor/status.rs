@@ -4,12 +4,12 @@ use std::{fmt, sync::Arc, time::Duration};
 
 use serde_json::{Value as Json, json};
 
-use super::{LinkView, MonitorContext, api::Look, listing::Listing, sample::Sample};
+use super::{LinkView, MonitorContext, api::Look, listing::Listing};
 use crate::cpu::engine::OperationError;
 use crate::cpu::machine::Fault;
 use crate::cpu::machine::peripherals::axis::{AxisSettings, AxisView, Switch};
 use crate::cpu::memory::{Memory, special};
-use crate::cpu::plc::{Mode, Times};
+use crate::cpu::plc::{Mode, Snapshot, Times};
 use crate::field::{DeviceHealth, Direction, Traffic};
 
 /// The upper bounds of the histograms' buckets, in microseconds.
@@ -43,7 +43,7 @@ fn field_link(field_link: &LinkView, uptime: Duration) -> Json {
         })
     };
     json!({
-        "link": field_link.link.to_string(),
+        "link": field_link.link,
         "simulated": field_link.emulated.is_some(),
         "failure": activity.failure,
         "devices": Vec::from_iter(activity.devices.iter().map(device)),
@@ -52,7 +52,7 @@ fn field_link(field_link: &LinkView, uptime: Duration) -> Json {
 }
 
 /// Those that plc.toml names, and those that have moved.
-fn axes(context: &MonitorContext, sample: &Sample) -> Vec<Json> {
+fn axes(context: &MonitorContext, sample: &Snapshot) -> Vec<Json> {
     let describe = |(settings, view): (&AxisSettings, &AxisView)| {
         let switch = |it: &Switch| json!({ "input": it.name, "from": it.closed.start(), "to": it.closed.end() });
         json!({
@@ -84,20 +84,25 @@ fn error_flag(memory: &Memory) -> Option<Json> {
     memory.bit(special::OPERATION_ERROR).then(|| json!({ "fx_code": code, "step": step }))
 }
 
-pub(super) fn json(&Look { context, listing, sample, forces }: &Look<'_>) -> Json {
-    let (statistics, uptime) = (&sample.statistics, context.mailbox.uptime());
+fn is_retaining(context: &MonitorContext, sample: &Snapshot) -> bool {
+    context.last_save.is_some() && !sample.memory.bit(special::NOT_RETAINING)
+}
+
+pub(super) fn json(&Look { context, listing, sample }: &Look<'_>) -> Json {
+    let statistics = &sample.statistics;
+    let uptime = context.plc.clock().uptime();
     json!({
         "mode": sample.mode.name(),
-        "forces": forces.len(),
+        "forces": sample.forces.list().len(),
         "error_flag": error_flag(&sample.memory),
         "watchdog_error": sample.memory.bit(special::HARDWARE_ERROR),
-        "period_us": microseconds(sample.constant_scan.unwrap_or(context.period)),
+        "period_us": microseconds(sample.period),
         "scans": statistics.scan_time.count(),
         "overruns": statistics.overruns,
         "stalls": statistics.stalls,
         "scan_time": times(&statistics.scan_time),
         "lateness": times(&statistics.lateness),
-        "retaining": context.last_save.is_some() && sample.is_retaining(),
+        "retaining": is_retaining(context, sample),
         "last_save": context.last_save.as_ref().and_then(|time| *time.lock()).map(|time| time.to_string()),
         "errors": operation_errors(context, listing),
         "axes": axes(context, sample),
@@ -105,17 +110,11 @@ pub(super) fn json(&Look { context, listing, sample, forces }: &Look<'_>) -> Jso
     })
 }
 
-pub(super) fn metrics(
-    context: &MonitorContext,
-    sample: &Sample,
-    forces: usize,
-    f: &mut fmt::Formatter<'_>,
-) -> fmt::Result {
+pub(super) fn metrics(context: &MonitorContext, sample: &Snapshot, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let heading = |f: &mut fmt::Formatter<'_>, name: &str, kind: &str, help: &str| {
         writeln!(f, "# HELP softfx_{name} {help}\n# TYPE softfx_{name} {kind}")
     };
     let (statistics, last_save) = (&sample.statistics, context.last_save.as_ref().and_then(|time| *time.lock()));
-    let is_retaining = context.last_save.is_some() && sample.is_retaining();
     for (name, kind, help, value) in [
         ("running", "gauge", "1 in RUN.", Some(u64::from(sample.mode == Mode::Run))),
         (
@@ -125,10 +124,15 @@ pub(super) fn metrics(
             Some(sample.memory.bit(special::HARDWARE_ERROR).into()),
         ),
         ("scan_overruns_total", "counter", "Scans that ended after the next was due.", Some(statistics.overruns)),
-        ("forces", "gauge", "Values that are forced.", Some(forces as u64)),
+        ("forces", "gauge", "Values that are forced.", Some(sample.forces.list().len() as u64)),
         ("stalls_total", "counter", "Times that the host kept the scan from running.", Some(statistics.stalls)),
         ("operation_errors_total", "counter", "Instructions that failed.", Some(context.errors.lock().total)),
-        ("retaining", "gauge", "1 while latched devices reach the disk in time.", Some(is_retaining.into())),
+        (
+            "retaining",
+            "gauge",
+            "1 while latched devices reach the disk in time.",
+            Some(is_retaining(context, sample).into()),
+        ),
         ("last_save_timestamp_seconds", "gauge", "When they last were.", last_save.map(|it| it.as_second() as u64)),
     ] {
         heading(f, name, kind, help)?;

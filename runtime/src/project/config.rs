@@ -10,12 +10,12 @@ use softfx_ladder::{Code, Cpu, Diagnostic, LoadOptions, Program, Report, Source,
 use super::ProgramFile;
 use crate::cpu::machine::peripherals::PeripheralSettings;
 use crate::cpu::memory::Block;
-use crate::cpu::plc::{CpuSettings, ScanSettings, Surroundings};
+use crate::cpu::plc::{CpuSettings, LoadedProgram, Plc, ScanSettings, Setup, Surroundings};
 use crate::cpu::value::Notation;
-use crate::field::{self, FieldLink, FieldReader};
+use crate::field::{self, FieldLink, FieldReader, IoRefresh, ProcessImage};
 use crate::monitor::MonitorSettings;
-use crate::scan::RealTime;
-use crate::servers::{McServer, ModbusServer, Port};
+use crate::scan::{Handle, RealTime};
+use crate::servers::{McServer, ModbusServer, Port, channel_slaves};
 use crate::settings::{Links, existing_file, existing_program, path_in, read_toml};
 use crate::state::RetainSettings;
 
@@ -36,6 +36,7 @@ pub(crate) struct Config {
     pub(crate) modbus_servers: Vec<ModbusServer>,
     pub(crate) mc_servers: Vec<McServer>,
     pub(crate) field_links: Vec<FieldLink>,
+    pub(crate) device_names: Vec<String>,
     online_bits: Vec<Block>,
     pub(crate) peripherals: PeripheralSettings,
     /// Emulators stand in for the field links' devices.
@@ -85,7 +86,9 @@ impl Config {
             config.field_links = field::field_links(top, &mut reader);
             config.peripherals.channels = config.field_links.iter().filter_map(|it| it.wiring.channel).collect();
             config.load.hardware = config.peripherals.hardware();
-            (config.online_bits, named_files) = (reader.online_bits, reader.report);
+            config.device_names = reader.names;
+            config.online_bits = reader.online_bits;
+            named_files = reader.report;
         });
         report.append(named_files);
         (config, report)
@@ -111,6 +114,29 @@ impl Config {
             smaller.to_string().to_uppercase()
         );
         Some(Diagnostic::warning(Code::OtherCpu, message, format!("write cpu = \"{smaller}\" in plc.toml")))
+    }
+
+    /// The PLC of a run or of a simulation.
+    pub(crate) fn power_up(&self, program: LoadedProgram, is_simulated: bool) -> Plc {
+        let setup = Setup {
+            scan: self.scan,
+            cpu: &self.cpu,
+            hardware: self.load.hardware,
+            peripherals: &self.peripherals,
+            is_simulated,
+            held_in_stop: self.field_links.iter().flat_map(|it| it.wiring.held_in_stop.clone()).collect(),
+        };
+        Plc::new(program, setup)
+    }
+
+    /// Both ends of the process image between that PLC and one of the links.
+    pub(crate) fn wire(&self, field_link: &FieldLink, plc: &Plc, handle: &Handle) -> (IoRefresh, ProcessImage) {
+        let (mut refresh, mut image) = IoRefresh::new(&field_link.wiring);
+        if self.simulate {
+            refresh.emulate(plc);
+        }
+        image.slave_factory = field_link.wiring.channel.map(|number| channel_slaves(handle, number));
+        (refresh, image)
     }
 
     pub(crate) fn surroundings(&self) -> Surroundings {

@@ -8,25 +8,22 @@ mod page;
 #[cfg(test)]
 mod tests;
 
-use std::{collections::VecDeque, sync::Arc, time::Duration};
+use std::{collections::VecDeque, sync::Arc};
 
 pub use export::TraceFormat;
 pub(crate) use history::{History, Past, Point};
-use parking_lot::Mutex;
 
 use self::page::Page;
 use crate::cpu::engine::Coverage;
 use crate::cpu::memory::Memory;
-use crate::cpu::plc::{Batch, Stamp};
+use crate::cpu::plc::{Change, Entry, Feed, Recorder, Stamp};
 use crate::cpu::value::Condition;
-use crate::mailbox::{Mailbox, Sender, ShuttingDown};
 
 pub(crate) const MEGABYTE: usize = 1 << 20;
 pub(crate) const MOST_TRIGGERS: usize = 16;
 /// A mark keeps its own page and both neighbours, so at least this fraction of the ring lies on each side of it.
 const PAGES: usize = 32;
 const MOST_MARKS: usize = 100;
-const TAKE_EVERY: Duration = Duration::from_millis(20);
 
 /// Where marks compete for room, a later kind wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,6 +44,9 @@ pub(crate) struct Mark {
 }
 
 pub(crate) struct Record {
+    feed: Feed,
+    /// Room for the changes of one scan.
+    changes: Vec<Change>,
     /// In bytes.
     size: usize,
     pages: VecDeque<Arc<Page>>,
@@ -59,9 +59,20 @@ pub(crate) struct Record {
 }
 
 impl Record {
-    pub(crate) fn new(size: usize) -> Self {
-        let (pages, latest, marks, triggers) = Default::default();
-        Self { size, pages, memory: Memory::cleared(), latest, marks, triggers }
+    /// With the recorder that a PLC is to feed it by.
+    pub(crate) fn new(size: usize) -> (Self, Recorder) {
+        let (recorder, feed) = Recorder::new();
+        let record = Self {
+            feed,
+            changes: Vec::new(),
+            size,
+            pages: VecDeque::new(),
+            memory: Memory::cleared(),
+            latest: Stamp::default(),
+            marks: Vec::new(),
+            triggers: Vec::new(),
+        };
+        (record, recorder)
     }
 
     pub(crate) fn history(&self) -> History {
@@ -92,29 +103,42 @@ impl Record {
         }
     }
 
-    /// Empties the batch.
-    pub(crate) fn take(&mut self, batch: &mut Batch) {
-        let (mut changes, mut coverages) = (&batch.changes[..], batch.coverages.drain(..).peekable());
-        for entry in batch.entries.drain(..) {
-            let own = changes.split_off(..entry.changes as usize).unwrap_or_default();
-            let new_program = coverages.next_if(|(scan, _)| *scan == entry.stamp.scan).map(|(_, coverage)| coverage);
-            if new_program.is_some() && !self.pages.is_empty() {
-                self.mark(entry.stamp, Cause::Note, "the program was changed".to_owned());
+    /// Takes all that the recorder has noted so far.
+    pub(crate) fn catch_up(&mut self) {
+        self.latest = std::cmp::max_by_key(self.latest, self.feed.latest(), |stamp| stamp.scan);
+        // It takes only those that wait now, or a fast PLC could keep it here for ever.
+        for _ in 0..self.feed.entries.slots() {
+            if let Ok(entry) = self.feed.entries.pop() {
+                self.add(entry);
             }
-            if entry.follows_loss {
-                let text = "the record could not keep up, so this scan has the changes of those before it too";
-                self.mark(entry.stamp, Cause::Note, text.to_owned());
-            }
-            let full = self.pages.back().filter(|page| page.written() >= self.size / PAGES);
-            if let Some(coverage) = new_program.or_else(|| full.map(|page| Arc::clone(&page.coverage))) {
-                self.turn_page(coverage);
-            }
-            self.pages.back_mut().into_iter().for_each(|page| Arc::make_mut(page).push(entry, own));
-            own.iter().for_each(|change| self.memory.set(change.at, change.value));
-            self.watch_triggers(entry.stamp);
         }
-        batch.changes.clear();
-        self.latest = std::cmp::max_by_key(self.latest, batch.latest, |stamp| stamp.scan);
+    }
+
+    fn add(&mut self, entry: Entry) {
+        let new_program = if entry.has_new_program { self.feed.coverages.pop().ok() } else { None };
+        if new_program.is_some() && !self.pages.is_empty() {
+            self.mark(entry.stamp, Cause::Note, "the program was changed".to_owned());
+        }
+        if entry.follows_loss {
+            let text = "the record could not keep up, so this scan has the changes of those before it too";
+            self.mark(entry.stamp, Cause::Note, text.to_owned());
+        }
+        let full = self.pages.back().filter(|page| page.written() >= self.size / PAGES);
+        if let Some(coverage) = new_program.or_else(|| full.map(|page| Arc::clone(&page.coverage))) {
+            self.turn_page(coverage);
+        }
+        self.changes.clear();
+        if let Ok(changes) = self.feed.changes.read_chunk(entry.changes as usize) {
+            self.changes.extend(changes);
+        }
+        if let Some(page) = self.pages.back_mut() {
+            Arc::make_mut(page).push(entry, &self.changes);
+        }
+        for change in &self.changes {
+            self.memory.set(change.at, change.value);
+        }
+        self.latest = std::cmp::max_by_key(self.latest, entry.stamp, |stamp| stamp.scan);
+        self.watch_triggers(entry.stamp);
     }
 
     fn watch_triggers(&mut self, stamp: Stamp) {
@@ -160,33 +184,5 @@ impl Record {
             }
         }
         is_kept
-    }
-}
-
-/// The record of a running PLC.
-pub(crate) struct Recording {
-    pub(crate) record: Mutex<Record>,
-    /// It is swapped for the recorder's. Its lock keeps the batches in order.
-    spare: Mutex<Option<Batch>>,
-}
-
-impl Recording {
-    pub(crate) fn new(record: Record) -> Self {
-        Self { record: Mutex::new(record), spare: Mutex::default() }
-    }
-
-    /// Takes all changes through the next END.
-    pub(crate) fn catch_up(&self, plc: &mut Sender) -> Result<(), ShuttingDown> {
-        let mut spare = self.spare.lock();
-        let batch = plc.look(spare.take().unwrap_or_default(), |batch, plc| {
-            plc.recorder.iter_mut().for_each(|recorder| std::mem::swap(batch, &mut recorder.batch));
-        })?;
-        self.record.lock().take(spare.insert(batch));
-        Ok(())
-    }
-
-    pub(crate) fn run(&self, mailbox: &Arc<Mailbox>) {
-        let mut plc = Sender::new(mailbox, "the record");
-        while self.catch_up(&mut plc).is_ok() && mailbox.sleep(TAKE_EVERY) {}
     }
 }

@@ -9,8 +9,7 @@ use crate::test_support::{Rig, Seed, check, random_ladders::Writer, random_progr
 
 fn recorded(list: &str, bytes: usize) -> Rig {
     let mut rig = Rig::new(list);
-    rig.simulation.record(1);
-    rig.simulation.record = Some(Record::new(bytes));
+    rig.simulation.record_bytes(bytes);
     rig
 }
 
@@ -56,7 +55,7 @@ fn replaying_the_record_or_its_csv_gives_the_memory_of_every_scan() {
             let _ = rig.simulation.scan();
             memories.push(rig.memory().clone());
             if scan % 3 == 0 {
-                let coverage = Arc::clone(rig.simulation.plc.engine.coverage());
+                let coverage = Arc::clone(rig.simulation.plc.coverage());
                 record(&mut rig).turn_page(coverage);
             }
         }
@@ -110,7 +109,7 @@ fn the_ring_keeps_its_size_and_the_scans_around_a_trigger() {
 fn triggers_that_fire_all_the_time_do_not_push_out_an_error_or_the_present() {
     let mut rig = recorded(GLITCH, MEGABYTE / 4);
     record(&mut rig).set_triggers(vec![Notation::default().condition("D0.5 = 1").unwrap()]);
-    let stamp = rig.scans(100).simulation.plc.stamp;
+    let stamp = rig.scans(100).simulation.plc.stamp();
     record(&mut rig).mark(stamp, Cause::Error, "an error".into());
     let history = record(rig.scans(20_000)).history();
     assert!([100, 19_500].iter().all(|&scan| at(&history, scan).is_some()));

@@ -10,14 +10,14 @@ use parking_lot::Mutex;
 use softfx_ladder::Program;
 use tracing::{error, info, warn};
 
+use super::journal::Notice;
 use crate::cpu::engine::OperationError;
-use crate::cpu::plc::{ModeChange, Stamp};
+use crate::cpu::plc::{Event, ModeChange, Stamp};
 use crate::error::Throttle;
-use crate::mailbox::{Event, Mailbox};
-use crate::record::{Cause, Recording};
+use crate::record::{Cause, Record};
 
 /// How often a repeating error is counted in the log.
-const SUMMARY_EVERY: Duration = Duration::from_secs(60);
+pub(super) const SUMMARY_EVERY: Duration = Duration::from_secs(60);
 
 /// For the monitor.
 #[derive(Default)]
@@ -29,10 +29,10 @@ pub(crate) struct OperationErrors {
     pub(crate) total: u64,
 }
 
-pub(crate) struct EventLog {
-    pub(crate) errors: Arc<Mutex<OperationErrors>>,
+pub(super) struct EventLog {
+    pub(super) errors: Arc<Mutex<OperationErrors>>,
     /// Errors leave their marks in it.
-    recording: Option<Arc<Recording>>,
+    record: Option<Arc<Mutex<Record>>>,
     /// The program that `repeats` is about.
     program: Option<Arc<Program>>,
     /// Each error that has been logged, with how often it has happened since.
@@ -43,21 +43,29 @@ pub(crate) struct EventLog {
 }
 
 impl EventLog {
-    pub(crate) fn new(recording: Option<Arc<Recording>>) -> Self {
-        let (errors, program, repeats, stall_throttle, force_throttle) = Default::default();
-        Self { errors, recording, program, repeats, last_summary: Instant::now(), stall_throttle, force_throttle }
+    pub(super) fn new(record: Option<Arc<Mutex<Record>>>) -> Self {
+        Self {
+            errors: Arc::default(),
+            record,
+            program: None,
+            repeats: IndexMap::new(),
+            last_summary: Instant::now(),
+            stall_throttle: Throttle::default(),
+            force_throttle: Throttle::default(),
+        }
     }
 
-    pub(crate) fn catch_up(&mut self, mailbox: &Mailbox) {
-        while let Some((event, program, stamp)) = mailbox.next_event() {
-            if self.program.as_ref().is_none_or(|known| !Arc::ptr_eq(known, &program)) {
-                self.start_afresh();
-                self.program = Some(Arc::clone(&program));
-                self.errors.lock().program = self.program.clone();
-            }
-            self.mark(&event, &program, stamp);
-            self.record(event, &program);
+    pub(super) fn write(&mut self, Notice { event, who, program, stamp }: Notice) {
+        if self.program.as_ref().is_none_or(|known| !Arc::ptr_eq(known, &program)) {
+            self.start_afresh();
+            self.program = Some(Arc::clone(&program));
+            self.errors.lock().program = self.program.clone();
         }
+        self.mark(&event, &program, stamp);
+        self.log(event, who.as_deref(), &program);
+    }
+
+    pub(super) fn summarise_if_due(&mut self) {
         if self.last_summary.elapsed() >= SUMMARY_EVERY {
             self.summarise();
         }
@@ -67,28 +75,30 @@ impl EventLog {
     fn mark(&self, event: &Event, program: &Program, stamp: Stamp) {
         let text = match event {
             Event::Fault(error, _) if !self.repeats.contains_key(error) => error.describe(program).to_string(),
-            Event::Mode(ModeChange::TimedOut(timeout), _) => timeout.describe(program),
-            Event::Mode(ModeChange::Stalled(length), _) => format!("stopped by a stall of {length:.1?}"),
+            Event::Mode(ModeChange::TimedOut(timeout)) => timeout.describe(program),
+            Event::Mode(ModeChange::Stalled(length)) => format!("stopped by a stall of {length:.1?}"),
             _ => return,
         };
-        self.recording.iter().for_each(|it| it.record.lock().mark(stamp, Cause::Error, text.clone()));
+        if let Some(record) = &self.record {
+            record.lock().mark(stamp, Cause::Error, text);
+        }
     }
 
-    fn record(&mut self, event: Event, program: &Program) {
+    fn log(&mut self, event: Event, who: Option<&str>, program: &Program) {
         if let Event::Fault(operation_error, count) = event {
             let mut errors = self.errors.lock();
             *errors.counts.entry(operation_error).or_default() += count;
             errors.total += count;
         }
         match event {
-            Event::Mode(change, who) => self.record_mode(change, who.as_deref(), program),
+            Event::Mode(change) => self.log_mode(change, who, program),
             Event::Stall(length) if self.stall_throttle.allows() => {
                 warn!("softfx was stalled for {length:.1?}: the host did not let the scan run")
             }
-            Event::WriteToForced(who) if self.force_throttle.allows() => {
-                warn!("a write has no effect, since its device is forced; it came from {who}")
+            Event::WriteToForced if self.force_throttle.allows() => {
+                warn!("a write has no effect, since its device is forced; it came from {}", who.unwrap_or("softfx"))
             }
-            Event::Stall(_) | Event::WriteToForced(_) => {}
+            Event::Stall(_) | Event::WriteToForced => {}
             Event::Fault(operation_error, count) => match self.repeats.get_mut(&operation_error) {
                 Some(repeats) => *repeats += count,
                 None => {
@@ -99,7 +109,7 @@ impl EventLog {
         }
     }
 
-    fn record_mode(&mut self, change: ModeChange, who: Option<&str>, program: &Program) {
+    fn log_mode(&mut self, change: ModeChange, who: Option<&str>, program: &Program) {
         let who = who.unwrap_or("the program or a field device, with M8037");
         match change {
             ModeChange::Started => {
@@ -108,12 +118,7 @@ impl EventLog {
             }
             ModeChange::Stopped => info!("the PLC is in STOP, stopped by {who}"),
             ModeChange::Paused => info!("the PLC has run a single scan, and is paused with its outputs off"),
-            ModeChange::Held => {
-                warn!("the PLC stays in STOP: its program is being changed, or has errors; RUN was asked for by {who}")
-            }
-            ModeChange::LatchesLost => {
-                warn!("the PLC stays in STOP: its latched devices are lost, as told above; RUN was asked for by {who}")
-            }
+            ModeChange::Locked(lock) => warn!("the PLC stays in STOP: {lock}; RUN was asked for by {who}"),
             ModeChange::TimedOut(timeout) => error!("{}", timeout.describe(program)),
             ModeChange::Stalled(length) => error!(
                 "a stall of {length:.1?} is longer than the watchdog's time, and `on_stall` is \"stop\", \
@@ -128,7 +133,7 @@ impl EventLog {
         self.errors.lock().counts.clear();
     }
 
-    pub(crate) fn summarise(&mut self) {
+    pub(super) fn summarise(&mut self) {
         self.last_summary = Instant::now();
         let Some(program) = &self.program else { return };
         for (operation_error, repeats) in self.repeats.iter_mut().filter(|(_, repeats)| **repeats > 0) {

@@ -12,14 +12,14 @@ use tracing::{debug, warn};
 
 use super::{access::Access, protocol::Protocol};
 use crate::error::Throttle;
-use crate::mailbox::{Mailbox, Sender};
+use crate::scan::Handle;
 
 /// What the conversations of one listener share.
 pub(super) struct Service {
     pub(super) link: Link,
     pub(super) protocol: Protocol,
     pub(super) access: Access,
-    pub(super) mailbox: Arc<Mailbox>,
+    pub(super) plc: Handle,
     pub(super) log_throttle: Throttle,
 }
 
@@ -51,13 +51,13 @@ impl<'a> Conversation<'a> {
     }
 
     /// The client's way to the PLC.
-    pub(super) fn plc(&self) -> Sender {
-        let Service { link, protocol, mailbox, .. } = self.service;
-        Sender::new(mailbox, &format!("{}, with {protocol} on {link}", self.client()))
+    pub(super) fn plc(&self) -> Handle {
+        let Service { link, protocol, plc, .. } = self.service;
+        plc.named(&format!("{}, with {protocol} on {link}", self.client()))
     }
 
     pub(super) fn goes_on(&self) -> bool {
-        !self.service.mailbox.is_closed()
+        !self.service.plc.clock().is_closed()
     }
 
     /// Waits for bytes. It fails if a TCP client has gone, or has been silent for too long.

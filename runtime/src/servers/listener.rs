@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-use softfx_io::link::{self, Connection, Disconnector, LineSettings, Link};
+use softfx_io::link::{self, Bell, Connection, Disconnector, LineSettings, Link};
 use tracing::{debug, info, warn};
 
 use super::{
@@ -17,13 +17,15 @@ use super::{
     protocol::Protocol,
 };
 use crate::error::{Error, Throttle};
-use crate::mailbox::Mailbox;
+use crate::scan::Handle;
 
 const MOST_CLIENTS: usize = 32;
 /// A client that has been silent for this long yields its place when there is no other.
 const YIELDS_AFTER: Duration = Duration::from_secs(3);
 /// How often a waiting thread looks whether the PLC is stopping.
 pub(crate) const TICK: Duration = Duration::from_millis(100);
+/// How often a listener that nobody calls lets go of the clients that have left.
+const TIDY_EVERY: Duration = Duration::from_secs(10);
 const REOPEN_AFTER: Duration = Duration::from_millis(500);
 
 /// Accepts clients on one link, whatever their protocol.
@@ -33,7 +35,7 @@ pub(crate) struct Listener {
     access: Access,
 }
 
-/// Serves one client until it leaves or the mailbox is closed.
+/// Serves one client until it leaves or the PLC has ended.
 pub(crate) trait Converse: Fn(Conversation<'_>) -> io::Result<()> + Send + Sync {}
 
 impl<F: Fn(Conversation<'_>) -> io::Result<()> + Send + Sync> Converse for F {}
@@ -61,15 +63,16 @@ impl Listener {
         self.listener.link()
     }
 
-    /// Hands each connection to `converse`, until the mailbox is closed.
-    pub(crate) fn serve(self, mailbox: Arc<Mailbox>, converse: &impl Converse) {
+    /// Hands each connection to `converse`, until the PLC has ended. `ended` is rung then.
+    pub(crate) fn serve(self, plc: Handle, ended: &Bell, converse: &impl Converse) {
         let Self { mut listener, protocol, access } = self;
         let link = listener.link().clone();
-        let service = &Service { link, protocol, access, mailbox, log_throttle: Throttle::default() };
+        let service = &Service { link, protocol, access, plc, log_throttle: Throttle::default() };
         thread::scope(|scope| {
-            let (mut clients, mut last_failure) = (Vec::new(), String::new());
-            while !service.mailbox.is_closed() {
-                let accepted = listener.accept(TICK);
+            let mut clients = Vec::new();
+            let mut last_failure = String::new();
+            while !service.plc.clock().is_closed() {
+                let accepted = listener.accept_until(ended, TIDY_EVERY);
                 clients.retain(|client: &Connected<'_>| !client.thread.is_finished());
                 let served = accepted.and_then(|connection| match connection {
                     Some(connection) if listener.takes_many() => {
@@ -88,7 +91,7 @@ impl Listener {
                         service.warn(format_args!("{failure}; trying again until it works"));
                     }
                     last_failure = failure;
-                    service.mailbox.sleep(REOPEN_AFTER);
+                    service.plc.clock().sleep(REOPEN_AFTER);
                 }
             }
         });

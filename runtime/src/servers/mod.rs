@@ -1,6 +1,7 @@
 //! Those who call the PLC. The programming port, the Modbus server and the MC server share one [`listener`].
 
 mod access;
+mod address_map;
 mod conversation;
 mod listener;
 mod mc;
@@ -11,5 +12,5 @@ mod protocol;
 pub(crate) use conversation::Conversation;
 pub(crate) use listener::{Converse, Listener};
 pub(crate) use mc::McServer;
-pub(crate) use modbus::ModbusServer;
+pub(crate) use modbus::{ModbusServer, channel_slaves};
 pub(crate) use port::{Port, program::ProgramMemory};

@@ -5,7 +5,7 @@ use std::{fmt, io, sync::Arc};
 use softfx_ladder::Program;
 
 use super::Simulation;
-use crate::cpu::plc::Recorder;
+use crate::cpu::plc::Command;
 use crate::record::{History, MEGABYTE, Record, TraceFormat};
 
 /// Every change of every device that a program names, scan by scan.
@@ -18,15 +18,20 @@ pub struct Trace {
 impl Simulation {
     /// Records from the next scan on. A change takes 6 bytes, and the oldest are overwritten once the room is used up.
     pub fn record(&mut self, megabytes: usize) {
-        self.plc.recorder = Some(Recorder::default());
-        self.record = Some(Record::new(megabytes.saturating_mul(MEGABYTE)));
+        self.record_bytes(megabytes.saturating_mul(MEGABYTE));
+    }
+
+    pub(crate) fn record_bytes(&mut self, size: usize) {
+        let (record, recorder) = Record::new(size);
+        self.plc.execute_quietly(Command::Record(Some(recorder)));
+        self.record = Some(record);
     }
 
     /// What has been recorded so far.
     pub fn trace(&self) -> Trace {
         Trace {
             history: self.record.as_ref().map(Record::history).unwrap_or_default(),
-            program: Arc::clone(self.plc.engine.program()),
+            program: Arc::clone(self.plc.program()),
         }
     }
 }

@@ -39,7 +39,7 @@ pub(crate) struct Dialogue<Framing> {
 
 impl<Framing> Dialogue<Framing> {
     pub(crate) fn connect(field_link: &FieldLink, list: &str, framing: Framing) -> Self {
-        let ((refresh, mut image), mut driver) = (IoRefresh::new(field_link), field_link.devices.driver());
+        let ((refresh, mut image), mut driver) = (IoRefresh::new(&field_link.wiring), field_link.devices.driver());
         driver.connected(LinkFacts::default(), &mut image, Duration::ZERO);
         Self { rig: Rig::new(list), refresh, image, driver, framing, now: Duration::ZERO }
     }
@@ -48,8 +48,8 @@ impl<Framing> Dialogue<Framing> {
         self.now += TICK;
         self.driver.advance(&mut self.image, self.now);
         self.image.publish();
-        self.refresh.take_inputs(&mut self.rig.simulation.plc);
-        self.refresh.give_outputs(&mut self.rig.scan().simulation.plc);
+        self.refresh.take_inputs(&mut self.rig.simulation.plc.terminals());
+        self.refresh.give_outputs(&mut self.rig.scan().simulation.plc.terminals());
         self.image.refresh();
         &mut self.rig
     }

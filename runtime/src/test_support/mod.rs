@@ -10,12 +10,15 @@ use std::time::Duration;
 use quickcheck::{Arbitrary, Gen, QuickCheck, Testable};
 use softfx_ladder::Hardware;
 
-use crate::cpu::machine::Forces;
 use crate::cpu::memory::Memory;
-use crate::cpu::plc::LoadedProgram;
-use crate::cpu::value::Notation;
+use crate::cpu::plc::{Command, ForceChange, LoadedProgram};
+use crate::cpu::value::{Assignment, Notation};
 use crate::project::{Options, Project};
 use crate::sim::Simulation;
+
+fn parse_assignments(list: &str) -> impl Iterator<Item = Assignment> {
+    list.split(", ").filter(|it| !it.is_empty()).map(|it| Notation::default().assignment(it).unwrap())
+}
 
 /// A program on the virtual clock. Methods take the value notation, and panic on mistakes.
 pub(crate) struct Rig {
@@ -77,24 +80,24 @@ impl Rig {
 
     /// Applies assignments that are separated by ", ".
     pub(crate) fn set(&mut self, assignments: &str) -> &mut Self {
-        for assignment in assignments.split(", ").filter(|it| !it.is_empty()) {
-            self.simulation.set(&Notation::default().assignment(assignment).unwrap());
-        }
+        self.simulation.set_all(parse_assignments(assignments));
         self
     }
 
     /// Replaces all forces with these, which are separated by ", ".
     pub(crate) fn force(&mut self, assignments: &str) -> &mut Self {
-        let each =
-            assignments.split(", ").filter(|it| !it.is_empty()).map(|it| Notation::default().assignment(it).unwrap());
-        self.simulation.plc.replace_forces(&mut Forces::new(&Vec::from_iter(each)));
+        for change in [ForceChange::release_all(), ForceChange::force(parse_assignments(assignments)).unwrap()] {
+            self.simulation.execute(Command::ChangeForces(change)).unwrap();
+        }
         self
     }
 
     /// An online change.
     pub(crate) fn change_to(&mut self, list: &str) -> &mut Self {
-        let (plc, program) = (&mut self.simulation.plc, Self::new(list).simulation.plc.engine.program().clone());
-        plc.install(&mut LoadedProgram::of_list(program, plc.latches.clone()).replacing(plc.engine.program()));
+        let plc = &self.simulation.plc;
+        let program = Self::new(list).simulation.plc.program().clone();
+        let loaded = LoadedProgram::new(program, plc.latches().clone(), 8000).replacing(plc.program());
+        self.simulation.execute(Command::Install(Box::new(loaded))).unwrap();
         self
     }
 
@@ -131,7 +134,7 @@ impl Rig {
     }
 
     pub(crate) fn memory(&mut self) -> &mut Memory {
-        self.simulation.plc.memory()
+        &mut self.simulation.plc.parts_mut().1.memory
     }
 }
 

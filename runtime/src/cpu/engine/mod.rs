@@ -27,7 +27,7 @@ use self::{
     context::Context, fast::Stretches, footprint::Footprint, interrupts::Interrupts, online_change::Predecessor,
     plain::Run, trace::Trace, translate::Code,
 };
-use super::machine::{Edge, Forces, Machine, State};
+use super::machine::{Edge, Forces, Machine, State, peripherals::axis::Successor};
 
 /// The edge of the instruction at each position. They lie close together and need no bounds check, since most rungs use one.
 type Edges = [Edge; 1 << 16];
@@ -42,6 +42,8 @@ pub(crate) struct Engine {
     states: Box<[State]>,
     /// For each instruction, its place in the program that ran before.
     predecessors: Vec<Option<Predecessor>>,
+    /// The program that ran before has the same instructions.
+    is_same_as_replaced: bool,
     interrupts: Interrupts,
     pub(crate) faults: FaultLog,
     pub(crate) trace: Trace,
@@ -62,6 +64,7 @@ impl Engine {
             edges: Box::new([Edge::default(); _]),
             states,
             predecessors: Vec::new(),
+            is_same_as_replaced: false,
             interrupts,
             faults,
         }
@@ -76,7 +79,7 @@ impl Engine {
     }
 
     /// Finds the instructions that may write a forced device. Each then runs alone, and the force is put back after it.
-    pub(crate) fn heed(&mut self, forces: &Forces) {
+    pub(crate) fn apply_forces(&mut self, forces: &Forces) {
         self.code.operations.iter_mut().for_each(|operation| operation.meets_force = false);
         for (position, range) in &self.footprint.outputs {
             self.code.operations[*position as usize].meets_force |= forces.touch(range);
@@ -94,6 +97,22 @@ impl Engine {
     /// The slow half of an online change, for another thread than the scan's.
     pub(crate) fn prepare_to_replace(&mut self, old: &Program) {
         self.predecessors = online_change::pair((old, &translate::translate(old)), (&self.program, &self.code));
+        let texts = |program: &Program| Vec::from_iter(program.running_instructions().iter().map(ToString::to_string));
+        self.is_same_as_replaced = texts(old) == texts(&self.program);
+    }
+
+    pub(crate) fn is_same_as_replaced(&self) -> bool {
+        self.is_same_as_replaced
+    }
+
+    /// What has become of the instruction at a step of the old engine. None if it is gone.
+    pub(crate) fn successor(&self, old: &Self, step: u32) -> Option<Successor> {
+        let old_position = old.code.operations.partition_point(|operation| operation.step < step);
+        let mut pairs = self.predecessors.iter().zip(&self.code.operations);
+        pairs.find_map(|(predecessor, operation)| {
+            let predecessor = predecessor.filter(|it| it.from == old_position)?;
+            Some(Successor { step: operation.step, has_same_drive: predecessor.keeps_edge })
+        })
     }
 
     /// The quick half of an online change: copies the instructions' states from the old engine.

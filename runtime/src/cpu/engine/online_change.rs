@@ -13,9 +13,9 @@ use crate::cpu::machine::{Edge, State};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Predecessor {
-    from: usize,
+    pub(super) from: usize,
     /// What drives it is unchanged, so the level that it last saw still means something.
-    keeps_edge: bool,
+    pub(super) keeps_edge: bool,
 }
 
 /// A new instruction must not fire just because its contacts are already on, so its edge memory starts unknown.

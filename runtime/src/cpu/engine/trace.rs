@@ -15,7 +15,7 @@ pub(crate) struct PowerFlow {
 /// Traced instructions run in the plain interpreter, so only those that somebody looks at are traced.
 pub(crate) struct Trace {
     /// The positions that the next scan is to trace.
-    pub(crate) wanted: Range<usize>,
+    wanted: Range<usize>,
     /// For each instruction, from the last scan that traced it.
     pub(crate) seen: Box<[PowerFlow]>,
 }
@@ -31,8 +31,18 @@ impl Trace {
         Self { wanted: 0..0, seen: vec![PowerFlow::default(); instructions].into() }
     }
 
+    /// What somebody else has asked for is traced too.
+    pub(crate) fn want(&mut self, positions: Range<usize>) {
+        let end = positions.end.min(self.seen.len());
+        if self.wanted.is_empty() {
+            self.wanted = positions.start..end;
+        } else {
+            self.wanted = self.wanted.start.min(positions.start)..self.wanted.end.max(end);
+        }
+    }
+
     pub(crate) fn want_all(&mut self) {
-        self.wanted = 0..self.seen.len();
+        self.want(0..self.seen.len());
     }
 
     pub(super) fn begin(&mut self) -> Tracing<'_> {

@@ -101,7 +101,8 @@ fn start(call: &mut Call<'_>, kind: &Kind) -> Outcome {
             let motion = (kind.plan)(call, axis)?;
             kind.direction.map(|position| call.target(position, 1)).transpose()?;
             call.state.flags = STARTED + place as u8;
-            let ticket = own_axis(call).map_or(0, |(axis, memory, _)| axis.start(memory, motion));
+            let step = call.step;
+            let ticket = own_axis(call).map_or(0, |(axis, memory, _)| axis.start(memory, motion, step));
             call.state.time = Duration::from_secs(ticket);
         }
     }

@@ -13,7 +13,7 @@ use std::time::Duration;
 pub(crate) use argument::Argument;
 pub(crate) use call::{Call, Edge, State};
 pub(crate) use fault::{ERROR_FLAGS, Fault, Outcome};
-pub(crate) use forces::Forces;
+pub(crate) use forces::{Force, Forces, MAX_FORCED};
 use softfx_ladder::{Area, Cpu};
 pub(crate) use timers::Timers;
 

@@ -6,7 +6,7 @@ use softfx_ladder::{Area, Cpu, Device};
 
 use super::Machine;
 use crate::cpu::memory::{
-    Bit, Latches, Memory, Retention, Word,
+    Address, Bit, Latches, Memory, Retention, Word,
     layout::{self, CoilImage},
     retentive_timers, special,
 };
@@ -170,6 +170,10 @@ impl Machine {
     pub(crate) fn clear_devices(&mut self, area: Area, run: Range<u16>) {
         if area == Area::T {
             self.timers.each.get_mut(run.start.into()..run.end.into()).unwrap_or_default().fill(Timer::default());
+        }
+        if area.has_bit() && !run.is_empty() {
+            let first = layout::bit(area.first());
+            self.forces.note_cleared(Address::Bit(first.plus(run.start))..=Address::Bit(first.plus(run.end - 1)));
         }
         self.memory.clear_devices(area, run);
     }

@@ -123,6 +123,17 @@ impl Block {
         array(self) == array(other) && self.at.max(other.at) < self.end.min(other.end)
     }
 
+    /// Whether the two have a device in common. A register has one with each of its bits, but those have none.
+    pub(crate) fn shares_device_with(&self, other: &Self) -> bool {
+        if self.cell == Cell::WordBit && other.cell == Cell::WordBit {
+            return self.overlaps(other);
+        }
+        match (self.bounds(), other.bounds()) {
+            (Some(own), Some(other)) => own.start() <= other.end() && other.start() <= own.end(),
+            _ => false,
+        }
+    }
+
     /// Element `n`, which must be below `len`. Bits are 0 or 1.
     #[inline]
     pub(crate) fn get(&self, memory: &Memory, n: usize) -> i32 {

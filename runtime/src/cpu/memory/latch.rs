@@ -107,6 +107,18 @@ pub(crate) fn retentive_timers(cpu: Cpu) -> Range<u16> {
 }
 
 impl Memory {
+    /// Copies the values and contacts of devices, given as positions in their area.
+    pub(crate) fn copy_devices_from(&mut self, other: &Self, area: Area, run: Range<u16>) {
+        if area.has_bit() {
+            for bit in run.clone().map(|position| layout::bit(area.first()).plus(position)) {
+                self.set_bit(bit, other.bit(bit));
+            }
+        }
+        for word in (run.start * area.words()..run.end * area.words()).map(|n| layout::word(area.first()).plus(n)) {
+            self.set_word(word, other.word(word));
+        }
+    }
+
     /// Clears the values, contacts and coil images of devices, given as positions in their area.
     pub(crate) fn clear_devices(&mut self, area: Area, run: Range<u16>) {
         if area.has_bit() {

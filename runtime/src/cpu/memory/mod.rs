@@ -6,11 +6,13 @@ mod block;
 mod latch;
 pub(crate) mod layout;
 pub(crate) mod special;
+mod transfer;
 
 use std::ops::Range;
 
 pub(crate) use block::{Block, Cell};
 pub(crate) use latch::{Latches, Retention, SETTABLE, retentive_timers};
+pub(crate) use transfer::{Place, Transfer};
 
 const ENTRIES: usize = 1 << 16;
 /// Words after the last entry. They show the compiler that a string at any place lies within the array.
@@ -161,6 +163,10 @@ impl Memory {
     /// All bits and all words, a cache line at a time.
     pub(crate) fn chunks(&self) -> [&[[u8; 64]]; 2] {
         [self.bits.as_chunks().0, self.all_bytes().as_chunks().0]
+    }
+
+    pub(crate) fn chunks_mut(&mut self) -> [&mut [[u8; 64]]; 2] {
+        [self.bits.as_chunks_mut().0, self.words.as_flattened_mut().as_chunks_mut().0]
     }
 
     /// Up to 32 bits as a number, the first in bit 0. Their count is a multiple of 4, as in every bit group.

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use softfx_ladder::Program;
+use softfx_ladder::{Device, Program};
 
-use super::{Plc, system};
+use super::{Mode, Plc, system};
 use crate::cpu::engine::Engine;
-use crate::cpu::machine::peripherals::axis::Axis;
 use crate::cpu::memory::{
-    Latches, Memory,
+    Latches, Memory, layout,
     special::{self, d, m},
 };
 
@@ -17,6 +16,8 @@ pub(crate) struct LoadedProgram {
     pub(super) engine: Engine,
     pub(super) latches: Latches,
     capacity_steps: usize,
+    /// The bits that it does not drive. After an online change, only those of them that were left on.
+    pub(crate) undriven: Vec<Device>,
 }
 
 /// Why a program cannot run: an FX code of 64xx, 65xx or 66xx, and the step.
@@ -28,12 +29,11 @@ pub(crate) struct ProgramError {
 
 impl LoadedProgram {
     pub(crate) fn new(program: Arc<Program>, latches: Latches, capacity_steps: usize) -> Self {
-        Self { engine: Engine::new(program), latches, capacity_steps }
+        Self { engine: Engine::new(program), latches, capacity_steps, undriven: Vec::new() }
     }
 
-    /// With the default capacity.
-    pub(crate) fn of_list(program: Arc<Program>, latches: Latches) -> Self {
-        Self::new(program, latches, 8000)
+    pub(crate) fn program(&self) -> &Arc<Program> {
+        self.engine.program()
     }
 
     /// Prepares an online change from the running program.
@@ -52,39 +52,32 @@ impl LoadedProgram {
 
 impl Plc {
     /// Swaps the programs. The old one is left in `loaded`, so that another thread frees it.
-    pub(crate) fn install(&mut self, loaded: &mut LoadedProgram) {
-        if self.running || self.is_paused() {
+    pub(super) fn install(&mut self, loaded: &mut LoadedProgram) {
+        // Before the first scan there is nothing to take over, and an edge in that scan must not be missed.
+        if self.mode() != Mode::Stop && !self.state.awaits_first_scan() {
             loaded.engine.take_over(&self.engine);
-            self.machine.peripherals.axes.iter_mut().for_each(Axis::note_online_change);
+            for axis in &mut self.machine.peripherals.axes {
+                let successor = axis.moving_step().and_then(|step| loaded.engine.successor(&self.engine, step));
+                axis.note_online_change(successor, loaded.engine.is_same_as_replaced());
+            }
         }
         std::mem::swap(&mut self.engine, &mut loaded.engine);
-        if !self.machine.forces.is_empty() {
-            self.engine.heed(&self.machine.forces);
+        if !self.forces().list().is_empty() {
+            self.engine.apply_forces(&self.machine.forces);
         }
-        self.recorder.iter_mut().for_each(|recorder| recorder.has_new_program = true);
-        (self.latches, self.starts) = (loaded.latches.clone(), self.starts.wrapping_add(1));
-        loaded.show_capacity(self.memory());
+        if let Some(recorder) = &mut self.recorder {
+            recorder.has_new_program = true;
+        }
+        self.latches = loaded.latches.clone();
+        self.starts = self.starts.wrapping_add(1);
+        loaded.show_capacity(&mut self.machine.memory);
+        loaded.undriven.retain(|&device| self.mode() != Mode::Stop && self.memory().bit(layout::bit(device)));
         self.show_program_error(None);
     }
 
-    /// Keeps a stopped PLC from starting. False if it is running.
-    pub(crate) fn hold_in_stop(&mut self) -> bool {
-        self.end_pause();
-        self.held = !self.running;
-        self.held
-    }
-
-    pub(crate) fn may_start(&self) -> bool {
-        !self.held && !self.latches_lost
-    }
-
-    pub(crate) fn release_hold(&mut self) {
-        self.held = false;
-    }
-
     /// Sets one of M8064-M8066 with its code, and clears the others.
-    pub(crate) fn show_program_error(&mut self, error: Option<ProgramError>) {
-        let memory = self.memory();
+    pub(super) fn show_program_error(&mut self, error: Option<ProgramError>) {
+        let memory = &mut self.machine.memory;
         for (n, class) in (0..).zip(64..=66) {
             let code = error.map(|error| error.code).filter(|code| code / 100 == class);
             memory.set_bit(const { m(8064) }.plus(n), code.is_some());

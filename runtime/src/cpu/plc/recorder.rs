@@ -1,12 +1,24 @@
-//! The scan's part of the record: at END it notes what has changed, in room that another thread provides.
+//! The scan's part of the record: at END it notes what has changed, in rings that another thread empties.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+    time::Duration,
+};
 
+use rtrb::{Consumer, Producer, RingBuffer};
 use wide::u8x16;
 
 use super::Mode;
 use crate::cpu::engine::Coverage;
 use crate::cpu::memory::{Address, Bit, Memory, Word};
+
+/// Room for a second of scans at 1 ms with 300 changes each, and for one scan that changes every device.
+const MAX_ENTRIES: usize = 8192;
+const MAX_CHANGES: usize = 384 * 1024;
+const MAX_PROGRAMS: usize = 8;
 
 /// A scan, by its number from 1 and by when it began. A cycle in STOP counts as one too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,30 +46,24 @@ pub(crate) struct Entry {
     pub(crate) mode: Mode,
     /// How many of the changes are its own.
     pub(crate) changes: u32,
+    /// It is the first scan of its program.
+    pub(crate) has_new_program: bool,
     /// There was no room for the scans before it, so it has their changes too.
     pub(crate) follows_loss: bool,
 }
 
-/// What has changed since the last batch was taken. None of its lists ever grows.
-pub(crate) struct Batch {
-    pub(crate) entries: Vec<Entry>,
-    pub(crate) changes: Vec<Change>,
-    /// Each with the first scan of its program.
-    pub(crate) coverages: Vec<(u64, Arc<Coverage>)>,
-    pub(crate) latest: Stamp,
-}
-
-impl Default for Batch {
-    /// Room for a second of scans at 1 ms with 300 changes each, and for one scan that changes every device.
-    fn default() -> Self {
-        let (entries, changes, coverages) =
-            (Vec::with_capacity(8192), Vec::with_capacity(384 * 1024), Vec::with_capacity(8));
-        Self { entries, changes, coverages, latest: Stamp::default() }
-    }
+/// The latest scan that was noted, with or without a change.
+#[derive(Default)]
+struct Latest {
+    scan: AtomicU64,
+    nanoseconds: AtomicU64,
 }
 
 pub(crate) struct Recorder {
-    pub(crate) batch: Batch,
+    entries: Producer<Entry>,
+    changes: Producer<Change>,
+    coverages: Producer<Arc<Coverage>>,
+    latest: Arc<Latest>,
     /// Memory as the changes so far leave it.
     noted: Box<Memory>,
     mode: Mode,
@@ -65,59 +71,96 @@ pub(crate) struct Recorder {
     has_lost_scans: bool,
 }
 
-fn room<T>(list: &Vec<T>) -> usize {
-    list.capacity() - list.len()
+/// The other end of a [`Recorder`]. An entry is put in last, so all that belongs to it is there before it.
+pub(crate) struct Feed {
+    pub(crate) entries: Consumer<Entry>,
+    pub(crate) changes: Consumer<Change>,
+    /// One for each entry that has a new program.
+    pub(crate) coverages: Consumer<Arc<Coverage>>,
+    latest: Arc<Latest>,
 }
 
-impl Default for Recorder {
-    fn default() -> Self {
-        Self {
-            batch: Batch::default(),
-            noted: Memory::cleared(),
-            mode: Mode::Run,
-            has_new_program: true,
-            has_lost_scans: false,
-        }
+impl Feed {
+    /// The entries up to this scan are in the ring.
+    pub(crate) fn latest(&self) -> Stamp {
+        let scan = self.latest.scan.load(Ordering::Acquire);
+        Stamp { scan, nanoseconds: self.latest.nanoseconds.load(Ordering::Acquire) }
     }
 }
 
 impl Recorder {
+    pub(crate) fn new() -> (Self, Feed) {
+        let (entries, entries_out) = RingBuffer::new(MAX_ENTRIES);
+        let (changes, changes_out) = RingBuffer::new(MAX_CHANGES);
+        let (coverages, coverages_out) = RingBuffer::new(MAX_PROGRAMS);
+        let feed =
+            Feed { entries: entries_out, changes: changes_out, coverages: coverages_out, latest: Arc::default() };
+        let recorder = Self {
+            entries,
+            changes,
+            coverages,
+            latest: Arc::clone(&feed.latest),
+            noted: Memory::cleared(),
+            mode: Mode::Run,
+            has_new_program: true,
+            has_lost_scans: false,
+        };
+        (recorder, feed)
+    }
+
+    /// Whether a ring is more than an eighth full.
+    pub(super) fn is_filling(&self) -> bool {
+        self.entries.slots() < MAX_ENTRIES / 8 * 7
+            || self.changes.slots() < MAX_CHANGES / 8 * 7
+            || self.coverages.slots() < MAX_PROGRAMS / 8 * 7
+    }
+
     pub(super) fn note(&mut self, stamp: Stamp, mode: Mode, memory: &Memory, coverage: &Arc<Coverage>) {
-        let Batch { entries, changes, coverages, latest } = &mut self.batch;
-        if room(entries) == 0 || room(coverages) == 0 || room(changes) < coverage.count {
+        if self.entries.is_full() || self.coverages.is_full() || self.changes.slots() < coverage.count {
             self.has_lost_scans = true;
             return;
         }
-        let (first, [bits, words], [old_bits, old_words]) = (changes.len(), memory.chunks(), self.noted.chunks());
-        each_difference::<1>(&coverage.chunks[0], bits, old_bits, |n| {
-            changes.push(Change { at: Address::Bit(Bit(n)), value: memory.level(Bit(n)).into() });
-        });
-        each_difference::<2>(&coverage.chunks[1], words, old_words, |n| {
-            changes.push(Change { at: Address::Word(Word(n)), value: memory.word(Word(n)) });
-        });
-        changes[first..].iter().for_each(|change| self.noted.set(change.at, change.value));
-        let (is_new, follows_loss) =
-            (std::mem::take(&mut self.has_new_program), std::mem::take(&mut self.has_lost_scans));
-        if is_new {
-            coverages.push((stamp.scan, Arc::clone(coverage)));
+        // No push below can fail, since there is room for the most that a scan can change.
+        let changes = self.note_changes(memory, coverage);
+        let has_new_program = std::mem::take(&mut self.has_new_program);
+        let follows_loss = std::mem::take(&mut self.has_lost_scans);
+        if has_new_program {
+            let _ = self.coverages.push(Arc::clone(coverage));
         }
-        if changes.len() > first || mode != self.mode || is_new || follows_loss {
-            entries.push(Entry { stamp, mode, changes: (changes.len() - first) as u32, follows_loss });
+        if changes > 0 || mode != self.mode || has_new_program || follows_loss {
+            let _ = self.entries.push(Entry { stamp, mode, changes, has_new_program, follows_loss });
         }
-        (*latest, self.mode) = (stamp, mode);
+        self.mode = mode;
+        self.latest.nanoseconds.store(stamp.nanoseconds, Ordering::Release);
+        self.latest.scan.store(stamp.scan, Ordering::Release);
+    }
+
+    /// Gives how many there were.
+    fn note_changes(&mut self, memory: &Memory, coverage: &Coverage) -> u32 {
+        let [bits, words] = memory.chunks();
+        let [noted_bits, noted_words] = self.noted.chunks_mut();
+        let mut count = 0;
+        let mut push = |at: Address| {
+            let _ = self.changes.push(Change { at, value: memory.get(at) });
+            count += 1;
+        };
+        copy_differences::<1>(&coverage.chunks[0], bits, noted_bits, |n| push(Address::Bit(Bit(n))));
+        copy_differences::<2>(&coverage.chunks[1], words, noted_words, |n| push(Address::Word(Word(n))));
+        count
     }
 }
 
-/// Gives the number of each element of `SIZE` bytes that is covered and differs.
+/// Brings each covered element of `SIZE` bytes in `old` up to date, and gives the number of each that differed.
 #[inline]
-fn each_difference<const SIZE: u32>(
+fn copy_differences<const SIZE: usize>(
     covered: &[(u16, u64)],
     new: &[[u8; 64]],
-    old: &[[u8; 64]],
+    old: &mut [[u8; 64]],
     mut found: impl FnMut(u16),
 ) {
     for &(chunk, mask) in covered {
-        let (Some(new), Some(old)) = (new.get(usize::from(chunk)), old.get(usize::from(chunk))) else { continue };
+        let chunk = usize::from(chunk);
+        let (Some(new), Some(old)) = (new.get(chunk), old.get_mut(chunk)) else { continue };
         let quarter = |bytes: &[u8; 64], n: usize| u8x16::from_array(bytes.as_chunks().0[n]);
         let same: [u8x16; 4] = std::array::from_fn(|n| quarter(new, n).simd_eq(quarter(old, n)));
         if (same[0] & same[1] & same[2] & same[3]).to_bitmask() == 0xFFFF {
@@ -125,8 +168,10 @@ fn each_difference<const SIZE: u32>(
         }
         let mut differing = !same.iter().rfold(0, |all, it| all << 16 | u64::from(it.to_bitmask())) & mask;
         while differing != 0 {
-            let element = differing.trailing_zeros() / SIZE;
-            found((u32::from(chunk) * (64 / SIZE) + element) as u16);
+            let element = differing.trailing_zeros() as usize / SIZE;
+            let bytes = element * SIZE..(element + 1) * SIZE;
+            old[bytes.clone()].copy_from_slice(&new[bytes]);
+            found((chunk * (64 / SIZE) + element) as u16);
             differing &= !(((1 << SIZE) - 1) << (element * SIZE));
         }
     }

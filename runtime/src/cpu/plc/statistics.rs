@@ -69,11 +69,26 @@ pub(crate) struct Statistics {
     pub(crate) stalls: u64,
 }
 
+/// How one scan in RUN has kept its time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ScanTiming {
+    pub(crate) scan_time: Duration,
+    pub(crate) lateness: Duration,
+    pub(crate) is_overrun: bool,
+}
+
 impl Statistics {
+    pub(super) fn note(&mut self, timing: ScanTiming) {
+        self.scan_time.record(timing.scan_time);
+        self.lateness.record(timing.lateness);
+        self.overruns += u64::from(timing.is_overrun);
+    }
+
     pub(crate) fn copy_from(&mut self, other: &Self) {
         self.scan_time.copy_from(&other.scan_time);
         self.lateness.copy_from(&other.lateness);
-        (self.overruns, self.stalls) = (other.overruns, other.stalls);
+        self.overruns = other.overruns;
+        self.stalls = other.stalls;
     }
 }
 

@@ -1,20 +1,12 @@
 use super::*;
 use crate::test_support::Rig;
 
-struct Instantly;
-
-impl Stopwatch for Instantly {
-    fn scan_time(&mut self, _: u64) -> Duration {
-        Duration::ZERO
-    }
-}
-
 #[test]
 fn a_step_of_the_wall_clock_moves_the_calendar_and_no_timer() {
     let mut rig = Rig::new("LD M8000 / OUT T0 K100");
     for (second, hour) in [(0, 12), (1, 23), (2, 1)] {
         let moment = Moment { uptime: Duration::from_secs(second), local_seconds: hour * 3600 };
-        rig.simulation.plc.scan(moment, &mut Instantly);
+        rig.simulation.scan_at(moment).unwrap();
         rig.expect(&format!("T0={}, D8015={hour}", second * 10));
     }
 }
@@ -107,7 +99,7 @@ fn a_single_scan_advances_timers_by_the_time_that_it_is_given() {
     let mut rig = Rig::new("LD M8000 / OUT T0 K100 / OUT T256 K30000");
     rig.scan();
     for (ms, expected) in [(0, "T0=0, T256=0"), (10, "T0=0, T256=10"), (2500, "T0=25, T256=2510"), (7490, "T0:bit=1")] {
-        rig.simulation.plc.ask_for_one_scan(Duration::from_millis(ms));
+        rig.simulation.execute(Command::SingleScan(Duration::from_millis(ms))).unwrap();
         rig.scans(3).expect(expected);
     }
     rig.set("M8037=0").scans(2).expect("T256=10020");

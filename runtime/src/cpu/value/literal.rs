@@ -117,13 +117,6 @@ impl Value {
 }
 
 impl Assignment {
-    /// What it stores, as that is printed.
-    pub(crate) fn literal(&self) -> String {
-        let mut memory = Memory::cleared();
-        self.apply(&mut memory);
-        self.value.read(&memory)
-    }
-
     pub(crate) fn holds(&self, memory: &Memory) -> bool {
         let mut stored = self.block.values(memory).zip(self.elements.iter().cycle());
         stored.all(|(stored, &element)| self.value.unsigned(stored) == self.value.unsigned(element))

@@ -4,6 +4,7 @@ mod condition;
 mod expectation;
 mod indexed;
 mod literal;
+mod tag;
 #[cfg(test)]
 mod tests;
 
@@ -22,6 +23,7 @@ use nom::{
     sequence::preceded,
 };
 use softfx_ladder::{Area, Base, Device, DeviceNames, Invalid, Operand, TextEncoding};
+pub use tag::{Tag, TagType};
 
 use crate::cpu::memory::{Block, Cell, Memory};
 

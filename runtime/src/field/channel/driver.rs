@@ -8,10 +8,7 @@ use softfx_io::{
     modbus::frame_gap,
 };
 
-use super::{
-    slave::{SHORTEST_GAP, Slave},
-    transaction::Transaction,
-};
+use super::{ChannelSlave, transaction::Transaction};
 use crate::cpu::machine::peripherals::channel::{Failure, Feedback, Order, Task, TaskProgress};
 use crate::field::{Driver, Health, LinkFacts, ProcessImage, SOON, first_after};
 
@@ -30,7 +27,7 @@ pub(super) struct ChannelDriver {
     /// With the serial number of its order. It is waited out even if that is cancelled, since its reply may still come.
     transaction: Option<(u64, Transaction)>,
     quiet_until: Duration,
-    slave: Option<Slave>,
+    slave: Option<Box<dyn ChannelSlave>>,
 }
 
 impl ChannelDriver {
@@ -48,24 +45,36 @@ impl ChannelDriver {
         let before = (self.order.format, self.order.slave);
         (self.feedback.is_connected, self.feedback.silence_ms) = (self.byte_time.is_some(), self.silence_ms(now));
         image.exchange(&mut self.order, &mut self.feedback);
-        let Order { format, slave, serial, task, ref data, .. } = self.order;
+        let Order { format, slave, serial, task, .. } = self.order;
         if format != before.0 && format != 0 && line_of_format(format).is_none() {
             self.health
                 .warn(format_args!("the format word {format:04X}H names no speed or no parity; using 9600 baud, 7E1"));
         }
         if slave != before.1 {
-            self.slave = slave.filter(|station| *station > 0).map(Slave::new);
+            self.renew_slave(image);
             if slave == Some(0) {
                 self.health.warn("as a Modbus slave it needs RTU, and a station from 1 to 247 in D8414 or D8434");
             }
         }
         if serial != self.feedback.progress.serial {
             (self.feedback.progress, self.sent) =
-                (TaskProgress { serial, unsent: data.len() as u16, ..TaskProgress::default() }, 0);
+                (TaskProgress { serial, unsent: self.order.data.len() as u16, ..TaskProgress::default() }, 0);
             self.transaction.take_if(|(_, it)| it.deadline.is_none());
         }
         if let (Task::Ask(query), None, None) = (task, &self.transaction, self.feedback.progress.outcome) {
-            self.transaction = Some((serial, Transaction::new(query, data)));
+            self.transaction = Some((serial, Transaction::new(query, &self.order.data)));
+        }
+    }
+
+    fn renew_slave(&mut self, image: &ProcessImage) {
+        let station = self.order.slave.filter(|station| *station > 0);
+        self.slave = station.and_then(|station| image.new_slave(station, self.byte_time.unwrap_or_default()));
+    }
+
+    fn serve_as_slave(&mut self, bytes: &[u8], image: &mut ProcessImage, now: Duration) {
+        let Some(slave) = &mut self.slave else { return };
+        for (code, text) in slave.serve(bytes, now) {
+            self.health.error(image, code, text);
         }
     }
 
@@ -114,7 +123,9 @@ impl ChannelDriver {
 
 impl Driver for ChannelDriver {
     fn connected(&mut self, facts: LinkFacts, image: &mut ProcessImage, _: Duration) {
-        (self.byte_time, self.sent) = (Some(facts.byte_time.unwrap_or_default()), 0);
+        self.byte_time = Some(facts.byte_time.unwrap_or_default());
+        self.sent = 0;
+        self.renew_slave(image);
         self.health.set_online(image, true);
     }
 
@@ -124,10 +135,9 @@ impl Driver for ChannelDriver {
     }
 
     fn receive(&mut self, bytes: &[u8], image: &mut ProcessImage, now: Duration) {
-        let after_pause = now.saturating_sub(self.last_byte) >= self.frame_gap().max(frame_gap(Duration::ZERO));
-        if let Some(slave) = &mut self.slave {
+        if self.slave.is_some() {
             self.last_byte = now;
-            return slave.receive(bytes, after_pause, &mut self.health, image);
+            return self.serve_as_slave(bytes, image, now);
         }
         match self.transaction.as_mut().map(|(_, transaction)| transaction.receive(bytes)) {
             Some(Some(outcome)) => self.conclude(outcome, image, now),
@@ -143,16 +153,13 @@ impl Driver for ChannelDriver {
 
     fn advance(&mut self, image: &mut ProcessImage, now: Duration) {
         self.watch_deadline(image, now);
-        let (silence, frame_gap) = (now.saturating_sub(self.last_byte), self.frame_gap());
-        self.slave.iter_mut().for_each(|slave| slave.advance(silence, frame_gap, &mut self.health, image));
+        self.serve_as_slave(&[], image, now);
         self.exchange(image, now);
     }
 
     fn transmit(&mut self, image: &mut ProcessImage, now: Duration) -> Option<Vec<u8>> {
-        // The master's line driver needs a frame gap to let go of the bus.
-        let is_free = now >= self.last_byte + self.frame_gap();
         if let Some(slave) = &mut self.slave {
-            return is_free.then(|| slave.transmit())?;
+            return slave.transmit(now);
         }
         if let Some((_, transaction)) = &mut self.transaction {
             let is_due = transaction.deadline.is_none() && now >= self.quiet_until;
@@ -170,8 +177,10 @@ impl Driver for ChannelDriver {
     }
 
     fn deadline(&self, _: &ProcessImage, now: Duration) -> Option<Duration> {
-        let silences =
-            [self.frame_gap(), SHORTEST_GAP, Duration::from_millis(u64::from(self.order.longest_gap_ms) + 1)];
+        if let Some(slave) = &self.slave {
+            return slave.deadline(now);
+        }
+        let silences = [self.frame_gap(), Duration::from_millis(u64::from(self.order.longest_gap_ms) + 1)];
         let transaction =
             self.transaction.as_ref().map(|(_, it)| it.deadline.unwrap_or(self.quiet_until.max(now + SOON)));
         first_after(now, silences.map(|silence| self.last_byte + silence).into_iter().chain(transaction))

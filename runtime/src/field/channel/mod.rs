@@ -2,16 +2,29 @@
 
 mod driver;
 mod emulator;
-mod slave;
 mod transaction;
 
-use std::sync::Arc;
+use std::{sync::Arc, task::Waker, time::Duration};
 
 use softfx_io::fx;
 use softfx_ladder::{Invalid, TextEncoding};
 
 use super::{Driver, EmulatedDevice, FieldLink, FieldReader, Health, LinkDevices, Wiring};
 use crate::settings::Table;
+
+/// A server that answers on a channel, since the program has set the channel up for that. It never waits.
+pub(crate) trait ChannelSlave: Send {
+    /// Takes bytes, or with none, notes that the line is silent. Gives the code and the text of each refusal.
+    fn serve(&mut self, bytes: &[u8], now: Duration) -> Vec<(u16, String)>;
+
+    fn transmit(&mut self, now: Duration) -> Option<Vec<u8>>;
+
+    /// When it next has something to do by itself.
+    fn deadline(&self, now: Duration) -> Option<Duration>;
+}
+
+/// Makes the Modbus slave for a station and for the time that a byte takes. The waker is for the PLC's answers.
+pub(crate) type SlaveFactory = Box<dyn Fn(u8, Duration, Waker) -> Box<dyn ChannelSlave> + Send>;
 
 #[derive(Clone, Debug)]
 struct SerialChannel {

@@ -8,7 +8,7 @@ use softfx_io::Picture;
 use softfx_ladder::Invalid;
 
 use super::installed::Installed;
-use crate::cpu::plc::Plc;
+use crate::cpu::plc::Terminals;
 use crate::field::{Direction, Driver, FieldLink, IoRefresh, LinkFacts, ProcessImage};
 
 /// A driver that polls without pause is cut off after this many exchanges at one instant.
@@ -103,44 +103,55 @@ impl EmulatedLink {
     }
 }
 
+struct EmulatedWorker {
+    refresh: IoRefresh,
+    image: ProcessImage,
+    driver: Box<dyn Driver>,
+    link: EmulatedLink,
+}
+
 /// Every field link of a project with its emulators, on the virtual clock.
 #[derive(Default)]
-pub(crate) struct EmulatedField(Vec<(IoRefresh, ProcessImage, Box<dyn Driver>, EmulatedLink)>);
+pub(crate) struct EmulatedField(Vec<EmulatedWorker>);
 
 impl EmulatedField {
-    pub(crate) fn new(field_links: &[FieldLink], reply_delay: Duration, plc: &Plc) -> Self {
-        let set_up = |field_link: &FieldLink| {
-            let ((mut refresh, mut image), mut driver) = (IoRefresh::new(field_link), field_link.devices.driver());
-            refresh.emulate(plc);
-            driver.connected(LinkFacts::default(), &mut image, Duration::ZERO);
-            (refresh, image, driver, EmulatedLink::new(field_link, reply_delay))
-        };
-        Self(field_links.iter().map(set_up).collect())
+    pub(crate) fn add(
+        &mut self,
+        field_link: &FieldLink,
+        (refresh, mut image): (IoRefresh, ProcessImage),
+        reply_delay: Duration,
+    ) {
+        let mut driver = field_link.devices.driver();
+        driver.connected(LinkFacts::default(), &mut image, Duration::ZERO);
+        let link = EmulatedLink::new(field_link, reply_delay);
+        #[cfg(test)]
+        {
+            link.0.lock().sleeper.is_on_virtual_clock = true;
+        }
+        self.0.push(EmulatedWorker { refresh, image, driver, link });
+    }
+
+    pub(crate) fn refreshes(&mut self) -> impl Iterator<Item = &mut IoRefresh> {
+        self.0.iter_mut().map(|worker| &mut worker.refresh)
     }
 
     /// Lets the drivers work on the last scan's outputs, and gives the PLC their inputs.
-    pub(crate) fn before_scan(&mut self, plc: &mut Plc, now: Duration) {
-        for (refresh, image, driver, emulated) in &mut self.0 {
+    pub(crate) fn take_inputs(&mut self, terminals: &mut Terminals<'_>, now: Duration) {
+        for EmulatedWorker { refresh, image, driver, link } in &mut self.0 {
             if image.refresh() {
-                emulated.pump(driver.as_mut(), image, now);
+                link.pump(driver.as_mut(), image, now);
                 image.publish();
             }
-            refresh.take_inputs(plc);
-            emulated.follow_hand(image, now);
+            refresh.take_inputs(terminals);
+            link.follow_hand(image, now);
         }
     }
 
-    pub(crate) fn after_scan(&mut self, plc: &mut Plc) {
-        self.0.iter_mut().for_each(|(refresh, ..)| refresh.note_end(plc));
-        self.0.iter_mut().for_each(|(refresh, ..)| refresh.serve(plc, || ()));
-        self.0.iter_mut().for_each(|(refresh, ..)| _ = refresh.give_outputs(plc));
-    }
-
     pub(crate) fn set(&self, path: &str, value: &str, now: Duration) -> Option<Result<(), Invalid>> {
-        self.0.iter().find_map(|(.., emulated)| emulated.set(path, value, now))
+        self.0.iter().find_map(|worker| worker.link.set(path, value, now))
     }
 
     pub(crate) fn get(&self, path: &str) -> Option<Result<String, Invalid>> {
-        self.0.iter().find_map(|(.., emulated)| emulated.get(path))
+        self.0.iter().find_map(|worker| worker.link.get(path))
     }
 }

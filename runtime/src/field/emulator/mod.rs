@@ -2,7 +2,7 @@
 
 mod installed;
 mod link;
-pub(crate) mod peripherals;
+mod peripherals;
 #[cfg(test)]
 mod sleeper_tests;
 mod standalone;
@@ -15,6 +15,7 @@ use std::time::Duration;
 pub(super) use installed::flag;
 pub(crate) use installed::parse_reply_delay;
 pub(crate) use link::{EmulatedField, EmulatedLink};
+pub(crate) use peripherals::PeripheralKeys;
 use softfx_io::Picture;
 use softfx_ladder::Invalid;
 pub use standalone::Emulator;

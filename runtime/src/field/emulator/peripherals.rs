@@ -2,53 +2,49 @@
 
 use softfx_ladder::Invalid;
 
-use crate::cpu::machine::Machine;
-use crate::cpu::machine::peripherals::{BUFFER_WORDS, Buffer};
+use crate::cpu::machine::peripherals::{BUFFER_WORDS, PeripheralSettings, Probe};
+use crate::cpu::plc::{Command, Plc};
 
-/// For `NAME.ADDRESS`. None if no block has that name.
-fn word(blocks: &[Buffer], path: &str) -> Option<Result<(usize, u16), Invalid>> {
-    let (name, key) = path.split_once('.')?;
-    let place = blocks.iter().position(|block| block.settings.name == name)?;
-    let unknown = || Invalid::new(format!("a block has no key `{key}`"), format!("give an address, as in {name}.5"));
-    Some(key.parse().ok().filter(|&address| address < BUFFER_WORDS).map(|address| (place, address)).ok_or_else(unknown))
-}
+pub(crate) struct PeripheralKeys(PeripheralSettings);
 
-fn axis_value(machine: &Machine, path: &str) -> Option<Result<String, Invalid>> {
-    let (output, key) = path.strip_prefix("axis")?.split_once('.')?;
-    let axis = machine.peripherals.axes.iter().find(|axis| output.parse() == Ok(axis.settings.output))?;
-    let view = axis.view(&machine.memory);
-    Some(match key {
-        "position" => Ok(view.travel.to_string()),
-        "speed" => Ok(view.speed.to_string()),
-        _ => Err(Invalid::new(format!("an axis has no key `{key}`"), "get position or speed")),
-    })
-}
-
-/// Looks at `NAME.KEY`. None if no block or axis has that name.
-pub(crate) fn get(machine: &Machine, path: &str) -> Option<Result<String, Invalid>> {
-    let (blocks, memory) = (&machine.peripherals.blocks, &machine.memory);
-    let read = |(place, address)| blocks.get(place).map_or(0, |it: &Buffer| it.read(memory, address)).to_string();
-    word(blocks, path).map(|found| found.map(read)).or_else(|| axis_value(machine, path))
-}
-
-/// Acts on `NAME.KEY`. None if no block or axis has that name.
-pub(crate) fn set(machine: &mut Machine, path: &str, value: &str) -> Option<Result<(), Invalid>> {
-    if axis_value(machine, path).is_some() {
-        return Some(Err(Invalid::new(
-            format!("{path} cannot be set"),
-            "`simulate.start` says where an axis stands at first",
-        )));
+impl PeripheralKeys {
+    pub(crate) fn of(plc: &Plc) -> Self {
+        Self(plc.peripherals())
     }
-    Some(word(&machine.peripherals.blocks, path)?.and_then(|(place, address)| {
-        let number = value.parse::<i32>().ok().filter(|it| (-32768..=65535).contains(it));
-        let number =
-            number.ok_or_else(|| Invalid::new(format!("{path} cannot be `{value}`"), "give -32768 to 65535"))?;
-        machine
-            .peripherals
-            .blocks
-            .get_mut(place)
-            .into_iter()
-            .for_each(|it| it.write(&mut machine.memory, address, number as i16));
-        Ok(())
-    }))
+
+    /// What `NAME.KEY` looks at. None if no block or axis has that name.
+    pub(crate) fn probe(&self, path: &str) -> Option<Result<Probe, Invalid>> {
+        let (name, key) = path.split_once('.')?;
+        if let Some(block) = self.0.blocks.iter().find(|block| block.name == name) {
+            return Some(match key.parse() {
+                Ok(address @ ..BUFFER_WORDS) => Ok(Probe::BufferWord { unit: block.unit, address }),
+                _ => {
+                    Err(Invalid::new(format!("a block has no key `{key}`"), format!("give an address, as in {name}.5")))
+                }
+            });
+        }
+        let number: u8 = name.strip_prefix("axis")?.parse().ok()?;
+        let output = self.0.axes.iter().find(|axis| axis.output == number)?.output;
+        Some(match key {
+            "position" => Ok(Probe::AxisPosition { output }),
+            "speed" => Ok(Probe::AxisSpeed { output }),
+            _ => Err(Invalid::new(format!("an axis has no key `{key}`"), "get position or speed")),
+        })
+    }
+
+    /// The command that sets `NAME.KEY`. None if no block or axis has that name.
+    pub(crate) fn setting(&self, path: &str, value: &str) -> Option<Result<Command, Invalid>> {
+        Some(self.probe(path)?.and_then(|probe| match (probe, value.parse::<i32>()) {
+            (Probe::BufferWord { unit, address }, Ok(number @ -32768..=65535)) => {
+                Ok(Command::WriteBuffer { unit, address, value: number as i16 })
+            }
+            (Probe::BufferWord { .. }, _) => {
+                Err(Invalid::new(format!("{path} cannot be `{value}`"), "give -32768 to 65535"))
+            }
+            _ => Err(Invalid::new(
+                format!("{path} cannot be set"),
+                "`simulate.start` says where an axis stands at first",
+            )),
+        }))
+    }
 }

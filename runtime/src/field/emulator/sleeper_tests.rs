@@ -6,6 +6,7 @@ use crate::field::{Driver, LONGEST_SLEEP, ProcessImage};
 
 #[derive(Default)]
 pub(super) struct Sleeper {
+    pub(super) is_on_virtual_clock: bool,
     until: Duration,
     news: usize,
 }
@@ -26,7 +27,7 @@ impl Sleeper {
     ) {
         let news = image.shared.news.load(Ordering::Relaxed);
         // In real time, an END may come between the look at the image and this.
-        if image.mailbox.is_none() && std::mem::replace(&mut self.news, news) == news && now < self.until {
+        if self.is_on_virtual_clock && std::mem::replace(&mut self.news, news) == news && now < self.until {
             return assert_eq!(sent, None, "at {now:?}, when its worker sleeps until {:?}", self.until);
         }
         let deadline = driver.deadline(image, now).unwrap_or(Duration::MAX).min(now + LONGEST_SLEEP);

@@ -13,6 +13,7 @@ use super::{
     block::{RemoteBlock, Transfer},
     unit::{Timing, Unit},
 };
+use crate::field::wiring::Terminal;
 use crate::field::{FieldLink, FieldReader, OnLoss, Wiring};
 use crate::settings::{Table, choose, parse_within};
 
@@ -117,7 +118,7 @@ fn read(
         wiring.input(block, on_loss.unwrap_or(default)),
         modbus::Table::NAMES.into_iter().find(|it| it.1 == span.table)?,
     );
-    wiring.terminals.push((input, format!("{unit_name}.{key}"), span.address));
+    wiring.terminals.push(Terminal { input, key: format!("{unit_name}.{key}"), first_address: span.address });
     Some(RemoteBlock::new(span, Transfer::Read(input)))
 }
 

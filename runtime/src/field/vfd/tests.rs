@@ -42,7 +42,7 @@ impl Line {
     /// With a module that has been in use, or a new one.
     pub(super) fn to(project: &Project, used: Option<Self>) -> Self {
         let field_link = &project.config.field_links[0];
-        let ((refresh, mut image), mut driver) = (IoRefresh::new(field_link), field_link.devices.driver());
+        let ((refresh, mut image), mut driver) = (IoRefresh::new(&field_link.wiring), field_link.devices.driver());
         let (module, now) =
             used.map_or_else(|| (field_link.devices.emulators().remove(0).1, Duration::ZERO), |it| (it.module, it.now));
         driver.connected(LinkFacts::default(), &mut image, now);
@@ -53,8 +53,8 @@ impl Line {
         self.plc.set(assignments);
         for _ in 0..milliseconds / 10 {
             self.now += TICK;
-            self.refresh.take_inputs(&mut self.plc.simulation.plc);
-            self.refresh.give_outputs(&mut self.plc.scan().simulation.plc);
+            self.refresh.take_inputs(&mut self.plc.simulation.plc.terminals());
+            self.refresh.give_outputs(&mut self.plc.scan().simulation.plc.terminals());
             self.image.refresh();
             self.driver.advance(&mut self.image, self.now);
             while let Some(bytes) = self.driver.transmit(&mut self.image, self.now) {

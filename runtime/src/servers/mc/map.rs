@@ -3,8 +3,9 @@
 use softfx_io::mc::{Command, Device, Kind, Refusal, Reply};
 use softfx_ladder::Area::{self, *};
 
-use crate::cpu::address_map::{Place, Transfer, Window, place, places};
 use crate::cpu::memory::layout::{self, CoilImage};
+use crate::cpu::memory::{Place, Transfer};
+use crate::servers::address_map::{Window, place, places};
 
 /// C200-C255 take two words each. They are given addresses of their own, so that no range holds both kinds.
 const FIRST_LONG_COUNTER: u32 = 200;

@@ -22,9 +22,9 @@ use super::{
     listener::{Listener, TICK},
     protocol::Protocol,
 };
-use crate::cpu::memory::special;
+use crate::cpu::plc;
 use crate::error::Error;
-use crate::mailbox::{Sender, ShuttingDown};
+use crate::scan::Handle;
 use crate::settings::{Links, Table};
 
 /// Half a request is not dropped alone, because its rest could then pass for a request.
@@ -54,8 +54,10 @@ impl McServer {
     }
 
     pub(crate) fn converse(&self, mut client: Conversation<'_>) -> io::Result<()> {
-        let (mut plc, mut buffer) = (client.plc(), vec![0; LONGEST_DATAGRAM]);
-        let (mut waiting, mut last_byte) = (Vec::new(), Instant::now());
+        let plc = client.plc();
+        let mut buffer = vec![0; LONGEST_DATAGRAM];
+        let mut waiting = Vec::new();
+        let mut last_byte = Instant::now();
         let invalid = |why: &dyn ToString| io::Error::new(io::ErrorKind::InvalidData, why.to_string());
         while client.goes_on() {
             let bytes = client.receive(&mut buffer, TICK)?;
@@ -65,14 +67,14 @@ impl McServer {
                 }
             } else if self.link.is_udp() {
                 match Request::parse_datagram(bytes) {
-                    Ok(request) => self.serve(&request, &mut client, &mut plc)?,
+                    Ok(request) => self.serve(&request, &mut client, &plc)?,
                     Err(NotMc) => client.warn(format_args!("ignored a datagram that is no whole MC request")),
                 }
             } else {
                 waiting.extend(bytes);
                 while let Some((request, length)) = Request::parse(&waiting).map_err(|why| invalid(&why))? {
                     waiting.drain(..length);
-                    self.serve(&request, &mut client, &mut plc)?;
+                    self.serve(&request, &mut client, &plc)?;
                 }
                 last_byte = Instant::now();
             }
@@ -80,47 +82,29 @@ impl McServer {
         Ok(())
     }
 
-    fn serve(&self, request: &Request, client: &mut Conversation<'_>, plc: &mut Sender) -> io::Result<()> {
+    fn serve(&self, request: &Request, client: &mut Conversation<'_>, plc: &Handle) -> io::Result<()> {
         client.note_request();
         let outcome = self.answer(request, plc);
-        outcome
-            .as_ref()
-            .err()
-            .into_iter()
-            .for_each(|refusal| client.warn(format_args!("refused an MC request: {refusal}")));
+        if let Err(refusal) = &outcome {
+            client.warn(format_args!("refused an MC request: {refusal}"));
+        }
         client.connection.send(&request.emit_reply(&outcome))
     }
 
-    fn answer(&self, request: &Request, plc: &mut Sender) -> Result<Reply, Refusal> {
-        let (command, not_now) =
-            (request.command.as_ref().map_err(|refusal| *refusal)?, |ShuttingDown| Refusal::NotNow);
+    fn answer(&self, request: &Request, plc: &Handle) -> Result<Reply, Refusal> {
+        let command = request.command.as_ref().map_err(|refusal| *refusal)?;
+        let not_now = |_| Refusal::NotNow;
         match command {
             Command::Model => return Ok(Reply::Model),
             Command::Echo(data) => return Ok(Reply::Echo(data.clone())),
             Command::ReadBits(..) | Command::ReadWords(..) | Command::ReadScattered(_) => {}
             _ if self.access.read_only => return Err(Refusal::ReadOnly),
-            Command::Run | Command::Stop => {
-                let is_done = change_mode(plc, *command == Command::Run).map_err(not_now)?;
-                return is_done.then_some(Reply::Done).ok_or(Refusal::NotNow);
-            }
+            Command::Run => return plc.execute(plc::Command::Run).map(|_| Reply::Done).map_err(not_now),
+            Command::Stop => return plc.execute(plc::Command::Stop).map(|_| Reply::Done).map_err(not_now),
             _ => {}
         }
         let transfer = map::transfer(command, request.is_one_e())?;
         let done = plc.transfer(transfer).map_err(not_now)?;
         Ok(map::reply(command, &done))
     }
-}
-
-/// False if the PLC is held in STOP. It must then not start later, when nobody expects it.
-fn change_mode(plc: &mut Sender, run: bool) -> Result<bool, ShuttingDown> {
-    let changed = plc.at_end((run, false), |(run, is_done), plc| {
-        *is_done = !*run || plc.may_start();
-        if *is_done {
-            plc.memory().set_bit(special::FORCED_STOP, !*run);
-        }
-        if !*run {
-            plc.end_pause();
-        }
-    });
-    changed.map(|(_, is_done)| is_done)
 }

@@ -5,7 +5,8 @@ use crate::test_support::Rig;
 
 fn ask(rig: &mut Rig, command: &Command, is_one_e: bool) -> Result<Reply, Refusal> {
     let mut transfer = map::transfer(command, is_one_e)?;
-    transfer.apply(rig.memory());
+    transfer.write(rig.memory());
+    transfer.read(rig.memory());
     Ok(map::reply(command, &transfer))
 }
 

@@ -3,7 +3,7 @@
 use softfx_io::{link::Link, modbus::Framing};
 use softfx_ladder::Invalid;
 
-use crate::cpu::address_map::modbus::{FX3U, Map, SOFTFX};
+use super::map::{FX3U, Map, SOFTFX};
 use crate::servers::access::Access;
 use crate::settings::{Links, Table, choose};
 

@@ -3,11 +3,11 @@
 use softfx_io::fx::Space;
 use softfx_ladder::Area::{self, *};
 
-use crate::cpu::address_map::{self, Place, Window};
 use crate::cpu::memory::{
-    Address, Bit,
+    Address, Bit, Place,
     layout::{self, CoilImage},
 };
+use crate::servers::address_map::{self, Window};
 
 const fn bits(at: u32, area: Area, count: u16) -> Window {
     Window::new(at, count as u32 / 8, Place::EightBits(layout::bit(area.first())))

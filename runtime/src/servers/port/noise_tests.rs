@@ -7,10 +7,8 @@ use quickcheck::{Arbitrary, Gen};
 use softfx_io::fx::{Deframer, Frame, Reply, Request};
 
 use super::{Model, session::Session};
-use crate::cpu::plc::{Plc, ScanSettings};
-use crate::mailbox::{Mailbox, Sender};
 use crate::project::{Options, Project};
-use crate::scan::Scanner;
+use crate::scan::{Handle, Journal, Scanner};
 use crate::servers::Port;
 use crate::servers::port::program::{ProgramMemory, Refusal};
 use crate::state::Store;
@@ -67,7 +65,9 @@ impl Arbitrary for Burst {
 fn survives(model: u8, list: u8, bursts: Vec<(bool, Burst)>) -> bool {
     let folder = tempfile::tempdir().unwrap();
     let list = LISTS[usize::from(list) % LISTS.len()];
-    let Project { program, config, .. } = Project::from_list("test.il", list.as_bytes(), &Options::default()).unwrap();
+    let Project { program, mut config, .. } =
+        Project::from_list("test.il", list.as_bytes(), &Options::default()).unwrap();
+    config.scan.period = Duration::from_micros(50);
     let open = || {
         ProgramMemory::open(
             Arc::clone(&program),
@@ -77,25 +77,18 @@ fn survives(model: u8, list: u8, bursts: Vec<(bool, Burst)>) -> bool {
             Store::new(folder.path()),
         )
     };
-    let (memory, mailbox) = (Arc::new(Mutex::new(open().unwrap())), Mailbox::new());
-    let settings = ScanSettings { period: Duration::from_micros(50), ..config.scan };
-    let scanner = Scanner::new(
-        Plc::new(memory.lock().loaded(), settings, config.cpu.cpu),
-        config.real_time,
-        Arc::clone(&mailbox),
-        Vec::new(),
-    );
+    let memory = Arc::new(Mutex::new(open().unwrap()));
+    let plc = config.power_up(memory.lock().loaded(), false);
+    let (handle, inbox) = Handle::new(&plc, config.load.text_encoding);
+    let (_journal, reporter) = Journal::new(None);
+    let scanner = Scanner::new(plc, config.real_time, inbox, reporter, Vec::new());
+    let control = Arc::clone(&scanner.control);
+    // If the scan panics, whoever waits for it is told that the PLC is shutting down.
     let scan = thread::spawn(move || scanner.run());
-    // If the scan panics, whoever waits for it must give up.
-    let watcher = thread::spawn({
-        let mailbox = Arc::clone(&mailbox);
-        move || (scan.join().is_ok(), mailbox.close()).0
-    });
 
     let model = Model::NAMES[usize::from(model) % Model::NAMES.len()].1;
     let settings = Port { model, ..Port::new("tcp:127.0.0.1:0".parse().unwrap()) };
-    let mut clients =
-        [(); 2].map(|()| (Deframer::default(), Session::new(Sender::new(&mailbox, "noise"), &memory, &settings)));
+    let mut clients = [(); 2].map(|()| (Deframer::default(), Session::new(handle.clone(), &memory, &settings)));
     for (second, Burst(bytes)) in bursts {
         let (deframer, session) = &mut clients[usize::from(second)];
         for request in bytes.into_iter().filter_map(|byte| Request::parse(&deframer.push(byte)?.ok()?)) {
@@ -106,10 +99,9 @@ fn survives(model: u8, list: u8, bursts: Vec<(bool, Burst)>) -> bool {
         }
     }
     drop(clients);
-    mailbox.end_scanning();
-    mailbox.close();
+    control.end();
     // Whatever was stored must start again.
-    watcher.join().unwrap() && open().is_ok()
+    scan.join().is_ok() && open().is_ok()
 }
 
 #[test]

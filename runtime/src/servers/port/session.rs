@@ -18,9 +18,9 @@ use super::{
     map::{self, Map},
     watch_list::WatchList,
 };
-use crate::cpu::address_map::{Place, Transfer};
-use crate::cpu::memory::{Bit, special};
-use crate::mailbox::Sender;
+use crate::cpu::memory::{Bit, Place, Transfer, special};
+use crate::cpu::plc::Command;
+use crate::scan::Handle;
 use crate::servers::port::program::{Edit, Part, ProgramMemory, Refusal, Sought, Tool, refuse};
 
 /// GX has it on while it writes a program.
@@ -50,7 +50,7 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub(super) fn new(plc: Sender, program: &Arc<Mutex<ProgramMemory>>, settings: &Port) -> Self {
+    pub(super) fn new(plc: Handle, program: &Arc<Mutex<ProgramMemory>>, settings: &Port) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         Self {
             tool: Tool {
@@ -259,11 +259,8 @@ impl Session {
             4 => return self.edit(&Edit::Clear { part: Part::FileRegisters, is_classic }),
             _ => return Err(UNKNOWN),
         };
-        let (_, was_running) = self.tool.plc.at_end((areas, false), |(areas, running), plc| {
-            *running = plc.is_running();
-            areas.iter().filter(|_| !*running).for_each(|&area| plc.machine.clear_devices(area, 0..area.size()));
-        })?;
-        if was_running { Err(refuse("the PLC is in RUN")) } else { Ok(()) }
+        self.tool.plc.execute(Command::Clear(areas))?;
+        Ok(())
     }
 
     /// Keeps or undoes what the client has left in program memory. On a serial line, only a new job shows that it left.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use softfx_io::fx::Space;
 
 use super::{Model, map::Map};
-use crate::cpu::address_map::Place;
+use crate::cpu::memory::Place;
 
 /// In every map, an entry in this range is a 32-bit counter.
 const LONG_COUNTERS: Range<u16> = 0x0C00..0x0CE0;

@@ -8,7 +8,7 @@ use std::{fmt, path::Path, sync::Arc, time::Duration};
 
 use softfx_ladder::{Report, Source};
 
-use crate::cpu::value::{Assignment, Expectation};
+use crate::cpu::value::{Assignment, Expectation, Value};
 use crate::project::{Options, Project};
 use crate::settings::read_file;
 use crate::sim::Trace;
@@ -47,7 +47,9 @@ enum ExpectedError {
 #[derive(Debug)]
 struct Step {
     name: Option<String>,
+    releases: Vec<Value>,
     actions: Vec<Action>,
+    forces: Vec<Assignment>,
     advance: Advance,
     expectations: Vec<Located<Expected>>,
     when: When,

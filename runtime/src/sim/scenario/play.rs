@@ -6,14 +6,16 @@ use super::{
     Action, Advance, Emulated, Expected, ExpectedError, Located, Scenario, Step, Test, TestFailure, TestOutcome, When,
 };
 use crate::cpu::engine::OperationError;
+use crate::cpu::plc::{Command, ForceChange, Refused};
 use crate::cpu::value::{Expectation, Value};
 use crate::sim::Simulation;
 
 /// A failure is kept until the last test has run, so it must stay small.
 const MOST_PROBLEMS: usize = 100;
 const LONGEST_SHOWN: usize = 2000;
-/// So many changes are shown, of so many values.
-const LAST_CHANGES: (usize, usize) = (5, 10);
+/// A failure shows this many changes of each of its first values.
+const LAST_CHANGES: usize = 5;
+const MOST_EXPLAINED: usize = 10;
 const RECORD_MEGABYTES: usize = 64;
 
 /// What went wrong, and the offset of the text that it is about.
@@ -35,14 +37,23 @@ pub(super) fn test(scenario: &Scenario, test: &Test) -> TestOutcome {
     TestOutcome { name: test.name.clone(), failure, trace: player.plc.trace() }
 }
 
-fn apply(actions: &[Action], plc: &mut Simulation) {
-    for action in actions {
+fn apply(step: &Step, plc: &mut Simulation) -> Result<(), Refused> {
+    if !step.releases.is_empty() {
+        plc.execute(Command::ChangeForces(ForceChange::release(&step.releases)))?;
+    }
+    let mut assignments = Vec::new();
+    for action in &step.actions {
         match action {
-            Action::Set(assignment) => plc.set(assignment),
+            Action::Set(assignment) => assignments.push(assignment.clone()),
             // It was tried on an emulator when the file was read.
             Action::Emulated(Emulated { path, text }) => _ = plc.set_key(path, text),
         }
     }
+    plc.set_all(assignments);
+    if !step.forces.is_empty() {
+        plc.execute(Command::ChangeForces(ForceChange::force(step.forces.clone())?))?;
+    }
+    Ok(())
 }
 
 fn shortened(mut text: String) -> String {
@@ -74,14 +85,14 @@ impl Player<'_> {
                     Expected::Value(expectation) => Some(self.last_changes(&expectation.value)),
                     Expected::Emulated(_) => None,
                 });
-                failure(self, &format!("step {number}{name}"), problems, values.take(LAST_CHANGES.1).collect())
+                failure(self, &format!("step {number}{name}"), problems, values.take(MOST_EXPLAINED).collect())
             })?;
         }
         self.all_errors_happened().map_err(|problems| failure(self, "after the last step", problems, Vec::new()))
     }
 
     fn last_changes(&self, value: &Value) -> String {
-        let Some(changes) = self.plc.trace().history.last_changes(value, LAST_CHANGES.0) else {
+        let Some(changes) = self.plc.trace().history.last_changes(value, LAST_CHANGES) else {
             return format!("{value} is not recorded, since the program does not name it");
         };
         let each =
@@ -93,12 +104,13 @@ impl Player<'_> {
     }
 
     fn step(&mut self, Located { at, it: step }: &Located<Step>) -> Result<(), Problems> {
-        apply(&step.actions, &mut self.plc);
+        apply(step, &mut self.plc).map_err(|refused| Located { at: *at, it: vec![refused.to_string()] })?;
         let period = self.plc.period.as_nanos().max(1);
         let scans = match step.advance {
             Advance::Scans(scans) => scans.into(),
             Advance::Time(time) => {
-                let has_news = !step.actions.is_empty() || self.plc.scans == 0;
+                let is_idle = step.releases.is_empty() && step.actions.is_empty() && step.forces.is_empty();
+                let has_news = !is_idle || self.plc.plc.stamp().scan == 0;
                 u128::from(has_news) + time.as_nanos().div_ceil(period)
             }
         };
@@ -123,7 +135,7 @@ impl Player<'_> {
 
     fn unmet<'a>(&'a self, step: &'a Step) -> impl Iterator<Item = &'a Located<Expected>> {
         step.expectations.iter().filter(|expectation| match &expectation.it {
-            Expected::Value(expectation) => !expectation.is_met(&self.plc.plc.machine.memory),
+            Expected::Value(expectation) => !expectation.is_met(self.plc.plc.memory()),
             Expected::Emulated(Emulated { path, text }) => self.look_at(path) != *text,
         })
     }
@@ -153,11 +165,11 @@ impl Player<'_> {
     fn scan(&mut self, at: usize) -> Result<(), Problems> {
         let scanned = self.plc.scan();
         let mut expected = self.test.errors.iter().map(|error| error.it);
-        let mut problems: Vec<String> = (self.plc.faults.keys().skip(self.errors_seen))
+        let mut problems: Vec<String> = (self.plc.world.faults.keys().skip(self.errors_seen))
             .filter(|operation_error| !expected.clone().any(|error| is_named(error, operation_error)))
-            .map(|operation_error| operation_error.describe(self.plc.plc.engine.program()).to_string())
+            .map(|operation_error| operation_error.describe(self.plc.plc.program()).to_string())
             .collect();
-        self.errors_seen = self.plc.faults.len();
+        self.errors_seen = self.plc.world.faults.len();
         if let Err(timeout) = scanned {
             self.watchdog_ran_out = true;
             problems.extend((!expected.any(|error| error == ExpectedError::Watchdog)).then(|| timeout.to_string()));
@@ -168,7 +180,7 @@ impl Player<'_> {
     fn all_errors_happened(&self) -> Result<(), Problems> {
         let happened = |error: ExpectedError| match error {
             ExpectedError::Watchdog => self.watchdog_ran_out,
-            _ => self.plc.faults.keys().any(|operation_error| is_named(error, operation_error)),
+            _ => self.plc.world.faults.keys().any(|operation_error| is_named(error, operation_error)),
         };
         match self.test.errors.iter().find(|error| !happened(error.it)) {
             Some(Located { at, it }) => {
@@ -181,7 +193,7 @@ impl Player<'_> {
     /// When the latest scan began.
     fn clock(&self) -> String {
         let time: Duration = self.plc.next_scan.saturating_sub(self.plc.period);
-        match self.plc.scans {
+        match self.plc.plc.stamp().scan {
             0 => "before the first scan".to_owned(),
             1 => "at 0s (scan 1)".to_owned(),
             scans => format!("at {time:?} (scan {scans})"),

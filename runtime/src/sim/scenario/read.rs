@@ -117,7 +117,11 @@ fn step(table: &mut Table<'_>, vocabulary: &Vocabulary) -> Step {
     let sets = table.optional("set").map(|entry| values::actions(entry, vocabulary)).unwrap_or_default();
     let actions = sets.into_iter().map(|set| set.it).collect();
 
-    let (wait, scans) = (table.optional("wait"), table.optional("scans"));
+    let releases = table.optional("release").map(|entry| values::releases(entry, vocabulary)).unwrap_or_default();
+    let forces = table.optional("force").map(|entry| values::forces(entry, vocabulary)).unwrap_or_default();
+
+    let wait = table.optional("wait");
+    let scans = table.optional("scans");
     if wait.is_some() && scans.is_some() {
         table.refuse(Invalid::new("this step has both `wait` and `scans`", "keep one, or make two steps"));
     }
@@ -138,7 +142,7 @@ fn step(table: &mut Table<'_>, vocabulary: &Vocabulary) -> Step {
         table.refuse(Invalid::new("this step has no `expect` to watch", "add one; `wait` just lets time pass"));
     }
     let when = within.and_then(time).map(When::Within).or(throughout.and_then(time).map(When::Throughout));
-    Step { name, actions, advance, expectations, when: when.unwrap_or(When::Now) }
+    Step { name, releases, actions, forces, advance, expectations, when: when.unwrap_or(When::Now) }
 }
 
 /// A bare number gets the hint that it lacks a unit.

@@ -1,11 +1,12 @@
-//! The values and literals of `set` and `expect`, in each way that TOML lets them be written.
+//! The values and literals of `set`, `force` and `expect`, in each way that TOML lets them be written.
 
 use std::cell::RefCell;
 
 use softfx_ladder::Invalid;
 
 use super::{Action, Emulated, Expected, Located};
-use crate::cpu::value::{Notation, Value, View};
+use crate::cpu::plc::{Command, ForceChange};
+use crate::cpu::value::{Assignment, Notation, Value, View};
 use crate::settings::Entry;
 use crate::sim::Simulation;
 
@@ -33,6 +34,27 @@ pub(super) fn actions(entry: Entry<'_>, vocabulary: &Vocabulary) -> Vec<Located<
     read(entry, vocabulary, |value, literal| value.assigned(literal).map(Action::Set), emulated)
 }
 
+pub(super) fn forces(entry: Entry<'_>, vocabulary: &Vocabulary) -> Vec<Assignment> {
+    let emulated =
+        |it: Emulated| Err(Invalid::new(format!("{} cannot be forced", it.path), "use `set` for an emulator"));
+    let is_allowed = |force: &Assignment| {
+        let Some(trial) = &vocabulary.trial else { return Ok(()) };
+        let mut trial = trial.borrow_mut();
+        trial.execute(Command::ChangeForces(ForceChange::force([force.clone()])?))?;
+        trial.execute(Command::ChangeForces(ForceChange::release_all()))
+    };
+    let allowed = |value: Value, literal: &str| {
+        let force = value.assigned(literal)?;
+        is_allowed(&force)?;
+        Ok(force)
+    };
+    read(entry, vocabulary, allowed, emulated).into_iter().map(|force| force.it).collect()
+}
+
+pub(super) fn releases(entry: Entry<'_>, vocabulary: &Vocabulary) -> Vec<Value> {
+    entry.items().into_iter().filter_map(|item| item.text(|text| vocabulary.notation.value(text))).collect()
+}
+
 pub(super) fn expectations(entry: Entry<'_>, vocabulary: &Vocabulary) -> Vec<Located<Expected>> {
     let emulated = |it: Emulated| vocabulary.key(&it.path).transpose().map(|_| Expected::Emulated(it));
     read(entry, vocabulary, |value, literal| value.expected(literal).map(Expected::Value), emulated)
@@ -42,7 +64,7 @@ pub(super) fn expectations(entry: Entry<'_>, vocabulary: &Vocabulary) -> Vec<Loc
 fn read<T>(
     entry: Entry<'_>,
     vocabulary @ Vocabulary { notation, .. }: &Vocabulary,
-    pair: fn(Value, &str) -> Result<T, Invalid>,
+    pair: impl Fn(Value, &str) -> Result<T, Invalid>,
     emulated: impl Fn(Emulated) -> Result<T, Invalid>,
 ) -> Vec<Located<T>> {
     let mut found = Vec::new();

@@ -4,14 +4,14 @@ use std::io;
 
 use tracing::{error, info, warn};
 
-use super::snapshot::Snapshot;
+use super::format::Latched;
 use crate::cpu::memory::Latches;
 use crate::state::{Damage, Kind, Store};
 
-pub(super) const CURRENT: &str = "latched";
-pub(super) const PREVIOUS: &str = "latched.previous";
+pub(in crate::state) const CURRENT: &str = "latched";
+pub(in crate::state) const PREVIOUS: &str = "latched.previous";
 /// Where the store writes the next copy.
-pub(super) const NEXT: &str = "latched.new";
+pub(in crate::state) const NEXT: &str = "latched.new";
 
 pub(super) fn save(store: &Store, content: &[u8]) -> io::Result<()> {
     let aside = store.write_aside(CURRENT, Kind::Latched, content)?;
@@ -29,7 +29,7 @@ pub(super) fn save(store: &Store, content: &[u8]) -> io::Result<()> {
 pub(super) fn keep_dropped_values(store: &Store, latches: &Latches) -> io::Result<()> {
     const MOST_NAMED: usize = 20;
     let stored = [CURRENT, PREVIOUS].into_iter().find_map(|name| store.read(name, Kind::Latched).ok()?);
-    let dropped = stored.as_deref().and_then(Snapshot::parse).map(|it| it.dropped_by(latches)).unwrap_or_default();
+    let dropped = stored.as_deref().and_then(Latched::parse).map(|it| it.dropped_by(latches)).unwrap_or_default();
     let Some(stored) = stored.filter(|_| !dropped.is_empty()) else { return Ok(()) };
     let kept = free_name(store, "before-change");
     let named = Vec::from_iter(dropped.iter().take(MOST_NAMED).map(ToString::to_string)).join(", ");
@@ -45,30 +45,30 @@ fn free_name(store: &Store, why: &str) -> String {
     (1_u32..).map(|n| format!("{CURRENT}.{why}-{n}")).find(|name| !store.path(name).exists()).unwrap_or_default()
 }
 
-fn read(store: &Store, name: &str) -> Result<Option<Snapshot>, Damage> {
-    store.read(name, Kind::Latched)?.map(|content| Snapshot::parse(&content).ok_or(Damage::Corrupt)).transpose()
+fn read(store: &Store, name: &str) -> Result<Option<Latched>, Damage> {
+    store.read(name, Kind::Latched)?.map(|content| Latched::parse(&content).ok_or(Damage::Corrupt)).transpose()
 }
 
 /// The newest whole copy, or None if nothing was ever saved. An error says why there is none, and leaves every file.
-pub(super) fn load(store: &Store) -> Result<Option<Snapshot>, String> {
+pub(super) fn load(store: &Store) -> Result<Option<Latched>, String> {
     let [current, previous] = [CURRENT, PREVIOUS].map(|name| store.path(name).display().to_string());
     let damage = match read(store, CURRENT) {
-        Ok(Some(snapshot)) => return Ok(Some(snapshot)),
+        Ok(Some(latched)) => return Ok(Some(latched)),
         Ok(None) => None,
         // The copy before it may be far older than what the newer softfx knew.
         Err(damage @ Damage::Newer(_)) => return Err(format!("{current} {damage}")),
         Err(damage) => Some(damage),
     };
     if damage.is_none()
-        && let Ok(Some(snapshot)) = read(store, NEXT)
+        && let Ok(Some(latched)) = read(store, NEXT)
     {
         store.rename(NEXT, CURRENT).map_err(|error| format!("{current} cannot be put in place ({error})"))?;
         info!("finished a save of the latched devices that was interrupted");
-        return Ok(Some(snapshot));
+        return Ok(Some(latched));
     }
     let problem = damage.as_ref().map_or_else(|| "is missing".to_owned(), Damage::to_string);
-    let snapshot = match read(store, PREVIOUS) {
-        Ok(Some(snapshot)) => snapshot,
+    let latched = match read(store, PREVIOUS) {
+        Ok(Some(latched)) => latched,
         Ok(None) if damage.is_none() => return Ok(None),
         Ok(None) => return Err(format!("{current} {problem}, and there is no {previous}")),
         Err(also) => return Err(format!("{current} {problem}, and {previous} {also}")),
@@ -79,5 +79,5 @@ pub(super) fn load(store: &Store) -> Result<Option<Snapshot>, String> {
         store.rename(CURRENT, &kept).map_err(|error| format!("{current} {problem}, and cannot be moved ({error})"))?;
         error!("the damaged file is kept as {}", store.path(&kept).display());
     }
-    Ok(Some(snapshot))
+    Ok(Some(latched))
 }

@@ -1,22 +1,22 @@
 //! Keeps the latched devices through a power cut. The scan thread only copies them; a worker saves them.
 
-mod files;
-mod snapshot;
+pub(super) mod files;
+mod format;
 #[cfg(test)]
 mod tests;
 mod writer;
 
-use std::{io, sync::Arc, time::Duration};
+use std::{fmt::Display, io, sync::Arc, time::Duration};
 
 use jiff::Timestamp;
 use parking_lot::Mutex;
-use snapshot::Snapshot;
-use tracing::{error, info, warn};
+use tracing::{error, info};
 
-use self::writer::{Saved, Writer};
-use crate::cpu::plc::Plc;
-use crate::error::Throttle;
-use crate::mailbox::{Mailbox, Sender};
+use self::{
+    format::Latched,
+    writer::{Saved, Writer},
+};
+use crate::cpu::plc::{Command, Plc, Snapshot};
 use crate::settings::{Table, parse_within};
 use crate::state::Store;
 
@@ -27,7 +27,7 @@ const LAST_SAVE_WITHIN: Duration = Duration::from_secs(5);
 pub(crate) struct RetainSettings {
     pub(crate) enabled: bool,
     /// How late a change may reach the disk.
-    within: Duration,
+    pub(crate) within: Duration,
 }
 
 impl Default for RetainSettings {
@@ -58,31 +58,29 @@ pub(crate) struct LatchSaver {
 impl LatchSaver {
     /// Gives a new PLC its latched devices. If they are lost, the PLC is kept in STOP and nothing is saved.
     pub(crate) fn restore(store: Store, plc: &mut Plc) -> Option<Self> {
+        let content = |plc: &Plc| Latched::of(&Snapshot::of(plc)).map(|latched| latched.emit()).unwrap_or_default();
         let saved = match files::load(&store) {
-            Ok(Some(snapshot)) => {
-                snapshot.restore(plc);
+            Ok(Some(latched)) => {
+                let drops_values = !latched.dropped_by(plc.latches()).is_empty();
+                let Latched { memory, clock_offset, .. } = latched;
+                plc.execute_quietly(Command::RestoreLatches { memory, clock_offset });
                 // If no copy can be kept now, the first save tries again.
-                let latches = files::keep_dropped_values(&store, &plc.latches).ok().map(|()| plc.latches.clone());
-                let drops_values = !snapshot.dropped_by(&plc.latches).is_empty();
-                Saved {
-                    content: if drops_values { Vec::new() } else { Snapshot::of(plc).emit() },
-                    is_on_disk: true,
-                    latches,
-                }
+                let latches = files::keep_dropped_values(&store, plc.latches()).ok().map(|()| plc.latches().clone());
+                Saved { content: if drops_values { Vec::new() } else { content(plc) }, is_on_disk: true, latches }
             }
             Ok(None) => {
                 info!(
                     "no latched devices are stored in {} yet, so they start at zero, or at their first values",
                     store.folder().display()
                 );
-                Saved { content: Snapshot::of(plc).emit(), is_on_disk: false, latches: None }
+                Saved { content: content(plc), is_on_disk: false, latches: None }
             }
             Err(why) => {
                 error!(
                     "the latched devices are lost: {why}. The PLC stays in STOP. To go on, end softfx and put a backup \
                      in place, or move the `latched` files away to start from zero; then start softfx again"
                 );
-                plc.lose_latches();
+                plc.execute_quietly(Command::LoseLatches);
                 return None;
             }
         };
@@ -90,46 +88,23 @@ impl LatchSaver {
         Some(Self { writer: Writer::new(store, saved, Arc::clone(&last_save)), last_save })
     }
 
-    /// Saves what has changed until the scan ends. Half of the allowed time is left to the disk.
-    pub(crate) fn run(mut self, settings: RetainSettings, mailbox: &Arc<Mailbox>) -> Self {
-        let (mut sender, mut snapshot) = (Sender::new(mailbox, "the saver of latched devices"), Snapshot::cleared());
-        let (mut was_failing, mut is_logged, log_throttle) = (false, false, Throttle::default());
-        while mailbox.sleep(settings.within / 2) {
-            let taken = sender.look((snapshot, false), |(snapshot, is_whole), plc| {
-                *is_whole = !plc.is_cut_short();
-                snapshot.take(plc);
-            });
-            let Ok((taken, is_whole)) = taken else { break };
-            snapshot = taken;
-            let outcome = match is_whole {
-                true => self.writer.save(&snapshot, settings.within / 2, || !mailbox.is_closed()),
-                false => Err(io::Error::other("a scan was cut short, and only a whole scan is saved")),
-            };
-            match &outcome {
-                _ if mailbox.is_closed() => break,
-                Err(failure) if !is_logged && log_throttle.allows() => {
-                    is_logged = true;
-                    let text = format!(
-                        "the latched devices cannot be saved in {}: {failure}; M8005 is on",
-                        self.writer.folder()
-                    );
-                    if failure.kind() == io::ErrorKind::TimedOut { warn!("{text}") } else { error!("{text}") }
-                }
-                Ok(()) if std::mem::take(&mut is_logged) => info!("the latched devices are saved again"),
-                _ => {}
-            }
-            if std::mem::replace(&mut was_failing, outcome.is_err()) || was_failing {
-                let _ = sender.at_end(was_failing, |&mut is_failing, plc| plc.show_retaining(!is_failing));
-            }
-        }
-        self
+    pub(crate) fn folder(&self) -> impl Display {
+        self.writer.folder()
     }
 
-    /// Saves what the last scan left.
-    pub(crate) fn finish(mut self, plc: &Plc) -> io::Result<()> {
-        if plc.is_cut_short() {
-            return Ok(());
+    /// Saves what has changed. It waits for the disk for as long as `patience` and `go_on` allow.
+    pub(crate) fn save(&mut self, snapshot: &Snapshot, patience: Duration, go_on: impl Fn() -> bool) -> io::Result<()> {
+        match Latched::of(snapshot) {
+            Some(latched) => self.writer.save(&latched, patience, go_on),
+            None => Err(io::Error::other("a scan was cut short, and only a whole scan is saved")),
         }
-        self.writer.save(&Snapshot::of(plc), LAST_SAVE_WITHIN, || true)
+    }
+
+    /// Saves what the last scan left, if it was whole.
+    pub(crate) fn finish(mut self, plc: &Plc) -> io::Result<()> {
+        match Latched::of(&Snapshot::of(plc)) {
+            Some(latched) => self.writer.save(&latched, LAST_SAVE_WITHIN, || true),
+            None => Ok(()),
+        }
     }
 }

@@ -102,7 +102,7 @@ fn a_record_is_taken_only_if_it_fits_its_area() {
         let (size, each) = areas[usize::from(code)];
         let values = vec![1; usize::from(count) * each];
         let bytes = [&[0; 8][..], &[code], &first.to_le_bytes(), &count.to_le_bytes(), &values].concat();
-        Snapshot::parse(&bytes).is_some() == (i32::from(first) + i32::from(count) <= size)
+        Latched::parse(&bytes).is_some() == (i32::from(first) + i32::from(count) <= size)
     }
     check(500, property as fn(u8, u16, u8) -> bool);
 }
@@ -112,17 +112,18 @@ fn a_save_that_never_returns_is_told_of_and_made_up_for() {
     static DISK: Mutex<()> = Mutex::new(());
     let folder = TempDir::new().unwrap();
     let (mut rig, saver) = power_up(&folder);
-    let (mut saver, mut snapshot, hung) = (saver.unwrap(), Snapshot::cleared(), DISK.lock());
+    let mut saver = saver.unwrap();
+    let hung = DISK.lock();
     saver.writer.write = |store, content| {
         drop(DISK.lock());
         save(store, content)
     };
     for value in ["D200=1", "D200=2"] {
-        snapshot.take(&rig.set(value).simulation.plc);
-        let failure = saver.writer.save(&snapshot, Duration::from_millis(1), || true).unwrap_err();
+        let snapshot = Snapshot::of(&rig.set(value).simulation.plc);
+        let failure = saver.save(&snapshot, Duration::from_millis(1), || true).unwrap_err();
         assert_eq!(failure.kind(), io::ErrorKind::TimedOut);
     }
-    assert!(saver.writer.save(&snapshot, Duration::from_secs(3600), || false).is_err());
+    assert!(saver.save(&Snapshot::of(&rig.simulation.plc), Duration::from_secs(3600), || false).is_err());
     drop(hung);
     saver.finish(&rig.simulation.plc).unwrap();
     power_up(&folder).0.expect("D200=2");

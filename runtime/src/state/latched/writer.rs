@@ -13,7 +13,7 @@ use std::{
 
 use jiff::Timestamp;
 
-use super::{LastSave, files, snapshot::Snapshot};
+use super::{LastSave, files, format::Latched};
 use crate::cpu::memory::Latches;
 use crate::state::Store;
 
@@ -49,17 +49,21 @@ impl Writer {
         self.store.folder().display()
     }
 
-    /// Makes sure that the snapshot is on disk. After `patience` it fails, but the write goes on.
-    pub(super) fn save(&mut self, snapshot: &Snapshot, patience: Duration, go_on: impl Fn() -> bool) -> io::Result<()> {
+    /// Makes sure that it is on disk. After `patience` it fails, but the write goes on.
+    pub(super) fn save(&mut self, latched: &Latched, patience: Duration, go_on: impl Fn() -> bool) -> io::Result<()> {
         let deadline = Instant::now() + patience;
         let late = || io::Error::new(io::ErrorKind::TimedOut, format!("the disk takes longer than {patience:?}"));
         // An earlier write that failed is made up for by this one.
         drop(self.await_write(deadline, &go_on).ok_or_else(late)?);
-        let (content, latches, saved) = (snapshot.emit(), snapshot.latches.clone(), self.saved.clone());
+        let content = latched.emit();
+        let latches = latched.latches.clone();
+        let saved = self.saved.clone();
         if !saved.is_on_disk && content == saved.content {
             return Ok(());
         }
-        let (store, last_save, write) = (self.store.clone(), Arc::clone(&self.last_save), self.write);
+        let store = self.store.clone();
+        let last_save = Arc::clone(&self.last_save);
+        let write = self.write;
         let (outcome, writing) = mpsc::channel();
         thread::Builder::new().name("disk".to_owned()).spawn(move || {
             let save = || {
@@ -84,7 +88,8 @@ impl Writer {
         let outcome = loop {
             match writing.recv_timeout(deadline.saturating_duration_since(Instant::now()).min(LOOK_EVERY)) {
                 Ok(outcome) => break outcome,
-                Err(RecvTimeoutError::Timeout) => (Instant::now() < deadline && go_on()).then_some(())?,
+                Err(RecvTimeoutError::Timeout) if Instant::now() < deadline && go_on() => {}
+                Err(RecvTimeoutError::Timeout) => return None,
                 Err(error) => break Err(io::Error::other(error)),
             }
         };

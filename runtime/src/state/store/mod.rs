@@ -72,35 +72,61 @@ impl Store {
         self.folder.join(name)
     }
 
+    /// A folder within it, under the same lock.
+    pub(super) fn inner(&self, name: &str) -> Self {
+        Self { folder: self.path(name), lock: self.lock.clone() }
+    }
+
     /// The content of a file, or None if there is no such file.
-    pub(crate) fn read(&self, name: &str, kind: Kind) -> Result<Option<Vec<u8>>, Damage> {
+    pub(super) fn read(&self, name: &str, kind: Kind) -> Result<Option<Vec<u8>>, Damage> {
+        let Some(bytes) = self.read_bytes(name).map_err(Damage::Unreadable)? else { return Ok(None) };
+        Ok(Some(envelope::open(kind, &bytes)?.to_vec()))
+    }
+
+    /// The same with its envelope, and unchecked.
+    pub(super) fn read_bytes(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
+        let file = match open_at_once(File::options().read(true), &self.path(name)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            file => file?,
+        };
         let mut bytes = Vec::new();
-        match open_at_once(File::options().read(true), &self.path(name))
-            .and_then(|file| file.take(LARGEST).read_to_end(&mut bytes))
-        {
-            Ok(_) => envelope::open(kind, &bytes).map(|content| Some(content.to_vec())),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            Err(error) => Err(Damage::Unreadable(error)),
-        }
+        file.take(LARGEST).read_to_end(&mut bytes)?;
+        Ok(Some(bytes))
     }
 
     /// Replaces a file, so that a power cut leaves either the old one or the new one. It is on disk on return.
-    pub(crate) fn write(&self, name: &str, kind: Kind, content: &[u8]) -> io::Result<()> {
-        let aside = self.write_aside(name, kind, content)?;
+    pub(super) fn write(&self, name: &str, kind: Kind, content: &[u8]) -> io::Result<()> {
+        self.write_bytes(name, &envelope::seal(kind, content))
+    }
+
+    pub(super) fn write_bytes(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        let aside = self.write_bytes_aside(name, bytes)?;
         self.rename(&aside, name)
     }
 
     /// Puts the content on disk under a name of its own, which it gives.
-    pub(crate) fn write_aside(&self, name: &str, kind: Kind, content: &[u8]) -> io::Result<String> {
-        match self.lock.upgrade() {
-            Some(lock) => drop(lock.folder()?),
-            None => create_folder(&self.folder)?,
+    pub(super) fn write_aside(&self, name: &str, kind: Kind, content: &[u8]) -> io::Result<String> {
+        self.write_bytes_aside(name, &envelope::seal(kind, content))
+    }
+
+    fn write_bytes_aside(&self, name: &str, bytes: &[u8]) -> io::Result<String> {
+        if let Some(lock) = self.lock.upgrade() {
+            lock.folder()?;
         }
+        create_folder(&self.folder)?;
         let aside = format!("{name}.new");
         let mut file = open_at_once(File::options().write(true).create(true).truncate(true), &self.path(&aside))?;
-        file.write_all(&envelope::seal(kind, content))?;
+        file.write_all(bytes)?;
         file.sync_all()?;
         Ok(aside)
+    }
+
+    /// It is no error if there is no such file.
+    pub(super) fn remove(&self, name: &str) -> io::Result<()> {
+        match fs::remove_file(self.path(name)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+            outcome => outcome,
+        }
     }
 
     /// Swaps two files in one step. False if one is missing, or the file system cannot.

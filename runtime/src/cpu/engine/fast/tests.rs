@@ -11,7 +11,7 @@ use softfx_ladder::{Area, LoadOptions, Program};
 
 use super::{Constants, Fuser, Stretches, ops::Op, rungs};
 use crate::cpu::engine::{Engine, OperationError, Stopwatch, Watchdog, WatchdogTimeout};
-use crate::cpu::machine::{Forces, Machine};
+use crate::cpu::machine::{Force, Machine};
 use crate::cpu::memory::{Memory, layout, special};
 use crate::cpu::value::{Assignment, Notation};
 use crate::test_support::{
@@ -123,7 +123,10 @@ fn compare_paths(lists: &[String; 2], mut random: Generator) {
     let [mut plain, mut fast] = [false, true].map(|is_fast| (engine(&load(&list), is_fast), Machine::cleared()));
     let forces = forces(&mut random);
     for machine in [&mut plain.1, &mut fast.1] {
-        machine.forces = Forces::new(&forces);
+        for force in &forces {
+            let added = [Force::new(force.clone()).unwrap().into()];
+            machine.forces.change(|it| it.is_on(&force.block), &mut Vec::new(), &added, &mut machine.memory);
+        }
         machine.fit(hardware(), &Default::default(), true);
         machine.memory.copy_from(memory);
     }
@@ -146,11 +149,11 @@ fn compare_paths(lists: &[String; 2], mut random: Generator) {
         fast.1.memory.copy_from(&plain.1.memory);
         // The reference puts the forces back after every instruction, and not only where the footprint says.
         plain.0.code.operations.iter_mut().for_each(|operation| operation.meets_force = true);
-        fast.0.heed(&fast.1.forces);
+        fast.0.apply_forces(&fast.1.forces);
         let first = random.below(fast.0.states.len());
         let traced = first..fast.0.states.len().min(first + random.pick(&[0, 0, 0, 9]));
         plain.0.trace.want_all();
-        fast.0.trace.wanted = traced.clone();
+        fast.0.trace.want(traced.clone());
         let (expected, found) = (scan(&mut plain.0, &mut plain.1), scan(&mut fast.0, &mut fast.1));
         let agreements = [
             ("the watchdog and the errors", found == expected),

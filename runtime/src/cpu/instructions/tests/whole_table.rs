@@ -168,26 +168,27 @@ fn first_difference(expected: &Memory, after: &Memory) -> String {
 fn play(sample: &Sample, [first, second]: [&Memory; 2], specials: &[Address]) -> Result<bool, String> {
     let (instruction, mut plc) = (sample.instruction(), Simulation::new(&sample.project).plc);
     let mnemonic = instruction.row().mnemonic();
-    plc.memory().clone_from(first);
-    let (mut before, mut has_succeeded) = (plc.machine.memory.clone(), false);
+    let (engine, machine) = plc.parts_mut();
+    (*machine.memory).clone_from(first);
+    let (mut before, mut has_succeeded) = (machine.memory.clone(), false);
     for (scan, power) in RUNG.into_iter().enumerate() {
         // The operands change under an instruction that remembers its last scan.
         if scan == 2 {
-            plc.memory().clone_from(second);
+            (*machine.memory).clone_from(second);
             (*before).clone_from(second);
         }
-        plc.memory().set_bit(layout::bit(POWER), power);
+        machine.memory.set_bit(layout::bit(POWER), power);
         before.set_bit(layout::bit(POWER), power);
-        plc.machine.before = plc.machine.now;
-        plc.machine.now += Duration::from_millis(150);
+        machine.before = machine.now;
+        machine.now += Duration::from_millis(150);
         let mut stopwatch = Stopped;
         let mut watchdog = Watchdog::start(&mut stopwatch, Duration::from_secs(1), &before);
-        plc.engine.scan(&mut plc.machine, &mut watchdog).map_err(|_| "the watchdog ran out")?;
-        let has_failed = std::iter::from_fn(|| plc.engine.faults.take()).count() > 0;
+        engine.scan(machine, &mut watchdog).map_err(|_| "the watchdog ran out")?;
+        let has_failed = std::iter::from_fn(|| engine.faults.take()).count() > 0;
         // A pulse form does nothing in the second scan of two with the rung on.
         has_succeeded |= power && !RUNG[scan - 1] && !has_failed;
 
-        let after = &plc.machine.memory;
+        let after = &machine.memory;
         if *after == before {
             continue;
         }

@@ -55,8 +55,20 @@ pub(crate) struct Move {
     /// Its rung is on.
     is_driven: bool,
     has_met_limit: bool,
-    /// Its instruction has not run since an online change, and may be gone.
+    /// Where its instruction stands.
+    step: u32,
+    /// Its instruction has run in the latest scan.
+    has_run: bool,
+    /// After an online change, it ends unless its instruction runs in the next scan.
     is_in_doubt: bool,
+}
+
+/// The instruction of a move, as the program has it after an online change.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Successor {
+    pub(crate) step: u32,
+    /// Its contacts, its zone and its step are as they were.
+    pub(crate) has_same_drive: bool,
 }
 
 /// What the monitor shows of an axis.
@@ -98,12 +110,21 @@ impl Axis {
     }
 
     /// Gives the ticket with which the instruction finds its move again.
-    pub(crate) fn start(&mut self, memory: &mut Memory, motion: Motion) -> u64 {
+    pub(crate) fn start(&mut self, memory: &mut Memory, motion: Motion, step: u32) -> u64 {
         self.tickets += 1;
         let progress = if self.must_stop(memory) { Progress::Abnormal } else { Progress::Moving };
-        let (forward, ticket) = (motion.forward, self.tickets);
-        self.current =
-            Some(Move { motion, progress, forward, ticket, is_driven: true, has_met_limit: false, is_in_doubt: false });
+        let ticket = self.tickets;
+        self.current = Some(Move {
+            motion,
+            progress,
+            forward: motion.forward,
+            ticket,
+            is_driven: true,
+            has_met_limit: false,
+            step,
+            has_run: true,
+            is_in_doubt: false,
+        });
         self.train.ramps = motion.ramps;
         self.show(memory);
         ticket
@@ -111,6 +132,7 @@ impl Axis {
 
     pub(crate) fn move_with(&mut self, ticket: u64) -> Option<&mut Move> {
         let found = self.current.as_mut().filter(|it| it.ticket == ticket)?;
+        found.has_run = true;
         found.is_in_doubt = false;
         Some(found)
     }
@@ -127,9 +149,20 @@ impl Axis {
         self.show(memory);
     }
 
-    /// A move whose instruction an online change has removed must not go on for ever.
-    pub(crate) fn note_online_change(&mut self) {
-        self.current.iter_mut().for_each(|it| it.is_in_doubt = true);
+    /// The step of the instruction that has the axis.
+    pub(crate) fn moving_step(&self) -> Option<u32> {
+        self.current.map(|current| current.step)
+    }
+
+    /// A move must not go on for ever because an online change has removed its instruction, or the way to it.
+    /// But an instruction that is only being jumped over, as it was before, keeps its move.
+    pub(crate) fn note_online_change(&mut self, successor: Option<Successor>, is_same_program: bool) {
+        let Some(current) = &mut self.current else { return };
+        let is_untouched = successor.is_some_and(|it| it.has_same_drive) && (is_same_program || !current.has_run);
+        current.is_in_doubt |= !is_untouched;
+        if let Some(successor) = successor {
+            current.step = successor.step;
+        }
     }
 
     fn must_stop(&self, memory: &Memory) -> bool {
@@ -153,6 +186,9 @@ impl Axis {
 
     /// Lets time pass, and shows the result to the program.
     pub(super) fn advance(&mut self, memory: &mut Memory, time: Duration) {
+        if let Some(current) = &mut self.current {
+            current.has_run = false;
+        }
         // A latched register knows where the drive was left.
         let mut travel = self.travel.unwrap_or_else(|| self.settings.position.map_or(0, |it| it.get(memory, 0).into()));
         if let Some(mut current) = self.current.filter(|it| it.progress == Progress::Moving) {

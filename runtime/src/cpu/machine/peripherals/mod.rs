@@ -38,6 +38,14 @@ impl PeripheralSettings {
     }
 }
 
+/// A number that a peripheral has, and that no device shows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Probe {
+    BufferWord { unit: u8, address: u16 },
+    AxisPosition { output: u8 },
+    AxisSpeed { output: u8 },
+}
+
 /// The latest count of a high-speed counter.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Count {
@@ -59,6 +67,14 @@ pub(crate) struct Peripherals {
 }
 
 impl Peripherals {
+    pub(crate) fn settings(&self) -> PeripheralSettings {
+        PeripheralSettings {
+            axes: self.axes.iter().map(|axis| axis.settings.clone()).collect(),
+            blocks: self.blocks.iter().map(|block| block.settings.clone()).collect(),
+            channels: self.channels.iter().map(|channel| channel.number).collect(),
+        }
+    }
+
     pub(crate) fn has_work(&self) -> bool {
         !self.axes.is_empty() || !self.channels.is_empty()
     }
@@ -93,6 +109,20 @@ impl Machine {
         self.peripherals.staging = Staging::with_room(hardware.blocks != 0);
         self.peripherals.channels = numbers(hardware.channels).map(Channel::new).collect();
         self.peripherals.axes.iter().for_each(|axis| axis.devices.power_up(&mut self.memory));
+    }
+
+    /// It is 0 for a block or an axis that is not there.
+    pub(crate) fn probe(&self, probe: Probe) -> i64 {
+        let Peripherals { axes, blocks, .. } = &*self.peripherals;
+        let view = |output| axes.iter().find(|axis| axis.settings.output == output).map(|axis| axis.view(&self.memory));
+        match probe {
+            Probe::BufferWord { unit, address } => {
+                let block = blocks.iter().find(|block| block.settings.unit == unit);
+                block.map_or(0, |block| block.read(&self.memory, address).into())
+            }
+            Probe::AxisPosition { output } => view(output).map_or(0, |view| view.travel),
+            Probe::AxisSpeed { output } => view(output).map_or(0, |view| view.speed.into()),
+        }
     }
 
     /// Before the program runs, in RUN and in STOP. Axes move for `time`.

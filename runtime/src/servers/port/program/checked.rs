@@ -1,4 +1,4 @@
-//! A program memory that has passed its checks, and how it is kept on disk.
+//! A program memory that has passed its checks, and which one a start takes.
 
 use std::{io, sync::Arc};
 
@@ -7,17 +7,13 @@ use tracing::{info, warn};
 
 use super::{
     image::ProgramImage,
-    parameters::{BadParameter, FX2N_STEPS, MOST_STEPS},
+    parameters::{BadParameter, FX2N_STEPS, MOST_STEPS, Parameters},
 };
 use crate::cpu::memory::Latches;
 use crate::cpu::plc::{CpuSettings, LoadedProgram, ProgramError};
 use crate::error::Error;
-use crate::state::{Damage, Kind, Store};
+use crate::state::{Damage, Download, DownloadFiles};
 
-const FILE: &str = "program";
-/// It exists from the first frame of a download until one has been finished.
-const CUT_MARK: &str = "program.unfinished";
-const SUPERSEDED: &str = "program.superseded";
 /// What messages call a program that came through a port.
 const NAME: &str = "downloaded program";
 
@@ -37,6 +33,17 @@ fn first_problem(report: &Report) -> Option<String> {
 
 fn too_long(program: &Program, steps: usize, model: &str, most: usize) -> Option<String> {
     (steps > most).then(|| format!("{} has {steps} steps, and an {model} holds {most}", program.source().name()))
+}
+
+/// The error says why it has none.
+fn steps_of(program: &Program) -> Result<Vec<u16>, String> {
+    let words = program.encode().map_err(|report| first_problem(&report).unwrap_or_default())?;
+    too_long(program, words.len(), "FX3U", MOST_STEPS).map_or(Ok(words), Err)
+}
+
+/// The steps of program memory that a PLC has with this program file.
+pub(crate) fn capacity_for_list(program: &Program) -> usize {
+    Parameters::new(steps_of(program).map_or(0, |words| words.len())).capacity()
 }
 
 impl CheckedProgram {
@@ -59,13 +66,12 @@ pub(super) struct ProgramSource {
     pub(super) why_hidden: String,
     options: LoadOptions,
     cpu: CpuSettings,
-    store: Store,
+    pub(super) files: DownloadFiles,
 }
 
 impl ProgramSource {
-    pub(super) fn new(program: Arc<Program>, options: LoadOptions, cpu: CpuSettings, store: Store) -> Self {
-        let words = (program.encode().map_err(|report| first_problem(&report).unwrap_or_default()))
-            .and_then(|words| too_long(&program, words.len(), "FX3U", MOST_STEPS).map_or(Ok(words), Err));
+    pub(super) fn new(program: Arc<Program>, options: LoadOptions, cpu: CpuSettings, files: DownloadFiles) -> Self {
+        let words = steps_of(&program);
         let (mut image, latches) = (ProgramImage::new(words.as_deref().ok()), cpu.latches());
         image.parameters.set_latches(&latches);
         Self {
@@ -73,12 +79,12 @@ impl ProgramSource {
             why_hidden: words.err().unwrap_or("the stored parameters leave too little room for them".to_owned()),
             options,
             cpu,
-            store,
+            files,
         }
     }
 
     pub(super) fn with_list(&self, list: Arc<Program>) -> Self {
-        Self::new(list, self.options, self.cpu.clone(), self.store.clone())
+        Self::new(list, self.options, self.cpu.clone(), self.files.clone())
     }
 
     /// The checked form of an image, or its error and the words to log for it. Steps that `known` has are not read again.
@@ -109,48 +115,36 @@ impl ProgramSource {
         self.options
     }
 
-    fn fingerprint(&self) -> [u8; 8] {
-        self.list.program.source().checksum().to_le_bytes()
+    fn list_checksum(&self) -> u64 {
+        self.list.program.source().checksum()
     }
 
     pub(super) fn save(&self, checked: &CheckedProgram) -> io::Result<()> {
-        let content = [&self.fingerprint()[..], &[checked.image.hidden.into()], &checked.image.to_bytes()].concat();
-        self.store.write(FILE, Kind::Program, &content)
-    }
-
-    pub(super) fn has_cut_mark(&self) -> bool {
-        self.store.path(CUT_MARK).exists()
-    }
-
-    pub(super) fn set_cut_mark(&self, is_set: bool) -> io::Result<()> {
-        if is_set {
-            self.store.write(CUT_MARK, Kind::Program, &[])
-        } else {
-            std::fs::remove_file(self.store.path(CUT_MARK))
-        }
+        let download = Download { is_hidden: checked.image.hidden, image: checked.image.to_bytes() };
+        self.files.save(self.list_checksum(), &download)
     }
 
     /// The stored download, unless the list has changed since; else the list.
     pub(super) fn at_start(&self) -> Result<CheckedProgram, Error> {
-        let (path, list) = (self.store.path(FILE), self.list.program.source().name());
+        let path = self.files.path();
+        let list = self.list.program.source().name();
         let unusable = |why: &dyn std::fmt::Display| {
             Error::State(format!(
                 "the downloaded program {} {why}; restore it, or remove it to run {list}",
                 path.display()
             ))
         };
-        let Some(content) = self.store.read(FILE, Kind::Program).map_err(|damage| unusable(&damage))? else {
+        let Some((list_checksum, download)) = self.files.load().map_err(|damage| unusable(&damage))? else {
             info!("using {list}: no program has been downloaded");
             return Ok(self.list.clone());
         };
-        let Some(([hidden], image)) = content.strip_prefix(&self.fingerprint()).and_then(<[u8]>::split_first_chunk)
-        else {
-            self.store.rename(FILE, SUPERSEDED).map_err(|error| unusable(&format!("cannot be set aside ({error})")))?;
-            let kept = self.store.path(SUPERSEDED);
+        if list_checksum != self.list_checksum() {
+            let kept = self.files.set_aside().map_err(|error| unusable(&format!("cannot be set aside ({error})")))?;
             warn!("using {list}: it has changed since the last download, which is kept as {}", kept.display());
             return Ok(self.list.clone());
-        };
-        let image = ProgramImage::from_bytes(image, *hidden != 0).ok_or_else(|| unusable(&Damage::Corrupt))?;
+        }
+        let image =
+            ProgramImage::from_bytes(&download.image, download.is_hidden).ok_or_else(|| unusable(&Damage::Corrupt))?;
         let check =
             |image| self.check(image, &self.list).map_err(|(_, why)| unusable(&format!("cannot run:\n{why}\n")));
         let mut checked = check(image)?;

@@ -11,6 +11,7 @@ use super::{
     job::{Edit, Ending, Job},
     tool::{Refusal, Tool, refuse},
 };
+use crate::cpu::plc::{Command, Mode};
 
 /// A download that has been silent for this long yields to another client.
 const ABANDONED_AFTER: Duration = Duration::from_secs(10);
@@ -88,16 +89,14 @@ impl ProgramMemory {
         tool: &mut Tool,
         work: impl FnOnce(&mut Self, &mut Tool) -> Result<(), Refusal>,
     ) -> Result<(), Refusal> {
-        if !tool.plc.at_end(false, |held, plc| *held = plc.hold_in_stop())? {
-            return Err(refuse("the PLC is in RUN"));
-        }
+        tool.plc.execute(Command::BeginEdit)?;
         let outcome = self.claim(tool).and_then(|()| work(self, tool));
         self.release(tool).and(outcome)
     }
 
     fn release(&self, tool: &mut Tool) -> Result<(), Refusal> {
         if !self.job.as_ref().is_some_and(Job::is_downloading) && self.working == self.installed.image {
-            tool.plc.at_end((), |(), plc| plc.release_hold())?;
+            tool.plc.execute(Command::EndEdit)?;
         }
         Ok(())
     }
@@ -107,7 +106,7 @@ impl ProgramMemory {
         let inside = self.within_capacity(tool, address, data.len(), 0);
         let padded = data.split_at_checked(inside).filter(|(_, rest)| rest.iter().all(|&byte| byte == 0xFF));
         let edit = Edit::Write(address, padded.map_or(data, |(inside, _)| inside));
-        if !tool.plc.look(false, |running, plc| *running = plc.is_running())? {
+        if tool.plc.mode() != Mode::Run {
             return self.edit(tool, &edit);
         }
         let image = self.edited(tool, &edit)?;
@@ -224,7 +223,7 @@ impl ProgramMemory {
         why.iter().filter(|_| why != self.last_error).for_each(|why| error!("{why}"));
         self.last_error = why;
         // It fails only at shutdown, when what is whole must still be stored.
-        let _ = tool.plc.at_end(problem, |problem, plc| plc.show_program_error(*problem));
+        let _ = tool.plc.execute(Command::ShowProgramError(problem));
         checked.ok()
     }
 

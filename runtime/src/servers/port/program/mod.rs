@@ -14,6 +14,7 @@ mod undriven;
 
 use std::sync::Arc;
 
+pub(crate) use checked::capacity_for_list;
 use checked::{CheckedProgram, ProgramSource};
 use image::ProgramImage;
 pub(crate) use image::{END, FIRST_ADDRESS, FIRST_STEP, NOP, address_of};
@@ -24,11 +25,10 @@ use softfx_ladder::{LoadOptions, Program};
 pub(crate) use tool::{Refusal, Tool, refuse};
 use tracing::{error, info, warn};
 
-use crate::cpu::memory::layout;
-use crate::cpu::plc::{CpuSettings, LoadedProgram, Surroundings};
+use crate::cpu::plc::{CpuSettings, LoadedProgram, Refused, Surroundings};
 use crate::error::Error;
-use crate::mailbox::{Sender, ShuttingDown};
-use crate::state::Store;
+use crate::scan::Handle;
+use crate::state::{DownloadFiles, Store};
 
 pub(crate) struct ProgramMemory {
     source: ProgramSource,
@@ -57,11 +57,11 @@ impl ProgramMemory {
         surroundings: Surroundings,
         store: Store,
     ) -> Result<Self, Error> {
-        let source = ProgramSource::new(list, options, cpu, store);
+        let source = ProgramSource::new(list, options, cpu, DownloadFiles(store));
         let stored = source.at_start()?;
         let (installed, working) = (stored.clone(), stored.image.clone());
         let memory = Self {
-            is_cut: source.has_cut_mark(),
+            is_cut: source.files.has_cut_mark(),
             source,
             surroundings,
             stored,
@@ -113,7 +113,7 @@ impl ProgramMemory {
 
     fn set_cut(&mut self, is_cut: bool) {
         if std::mem::replace(&mut self.is_cut, is_cut) != is_cut {
-            let marked = self.source.set_cut_mark(is_cut);
+            let marked = self.source.files.set_cut_mark(is_cut);
             marked.unwrap_or_else(|failure| warn!("the state folder cannot note how far a download is: {failure}"));
         }
     }
@@ -135,17 +135,14 @@ impl ProgramMemory {
                 "not all of the downloaded latch ranges take effect: `retain.latched` or `cpu` in plc.toml overrides them"
             );
         }
-        Ok(self.swap_in(checked, &mut tool.plc).map(drop)?)
+        Ok(self.swap_in(checked, &tool.plc).map(drop)?)
     }
 
     /// Gives the warning about outputs that are left on, which it also logs.
-    fn swap_in(&mut self, checked: CheckedProgram, plc: &mut Sender) -> Result<Option<String>, ShuttingDown> {
-        let loaded = checked.loaded().replacing(&self.installed.program);
-        let undriven = undriven::candidates(&self.installed.program, &checked.program);
-        let (_, left_on) = plc.at_end((loaded, undriven), |(loaded, undriven), plc| {
-            plc.install(loaded);
-            undriven.retain(|&device| plc.is_running() && plc.memory().bit(layout::bit(device)));
-        })?;
+    fn swap_in(&mut self, checked: CheckedProgram, plc: &Handle) -> Result<Option<String>, Refused> {
+        let mut loaded = checked.loaded().replacing(&self.installed.program);
+        loaded.undriven = undriven::candidates(&self.installed.program, &checked.program);
+        let left_on = plc.install(loaded)?.undriven;
         let warning = undriven::describe(&left_on, checked.program.names()).inspect(|warning| warn!("{warning}"));
         (self.working, self.installed, self.job) = (checked.image.clone(), checked, None);
         Ok(warning)
@@ -156,7 +153,7 @@ impl ProgramMemory {
     pub(crate) fn replace_list(
         &mut self,
         list: Arc<Program>,
-        plc: &mut Sender,
+        plc: &Handle,
     ) -> Result<(Arc<Program>, Option<String>), String> {
         if self.is_being_edited() {
             return Err("a tool has changed program memory and not finished; finish or repeat its download".to_owned());
@@ -167,7 +164,7 @@ impl ProgramMemory {
         }
         let source = self.source.with_list(list);
         let checked = source.at_start().map_err(|error| error.to_string())?;
-        let left_on = self.swap_in(checked.clone(), plc).map_err(|ShuttingDown| "the PLC is shutting down")?;
+        let left_on = self.swap_in(checked.clone(), plc).map_err(|refused| refused.to_string())?;
         (self.source, self.stored, self.awaits_transfer) = (source, checked, false);
         Ok((Arc::clone(&self.installed.program), left_on))
     }

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use crate::mailbox::{Sender, ShuttingDown};
+use crate::cpu::plc::Refused;
+use crate::scan::Handle;
 
 /// A programming tool that is connected, with its way to the PLC.
 pub(crate) struct Tool {
     pub(crate) id: u64,
-    pub(crate) plc: Sender,
+    pub(crate) plc: Handle,
     /// It takes the PLC for an FX3U, and so knows all of the steps.
     pub(crate) is_fx3: bool,
     /// It has turned M8118 on, and not off again.
@@ -26,8 +27,11 @@ pub(crate) fn refuse(reason: impl Into<Cow<'static, str>>) -> Refusal {
     Refusal::Because(reason.into())
 }
 
-impl From<ShuttingDown> for Refusal {
-    fn from(_: ShuttingDown) -> Self {
-        Self::ShuttingDown
+impl From<Refused> for Refusal {
+    fn from(refused: Refused) -> Self {
+        match refused {
+            Refused::ShuttingDown => Self::ShuttingDown,
+            other => refuse(other.to_string()),
+        }
     }
 }

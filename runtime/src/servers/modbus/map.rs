@@ -3,14 +3,14 @@
 use softfx_io::modbus::{Exception, Request, Span, Table};
 use softfx_ladder::Area::{self, *};
 
-use super::{Place, Transfer, Window, place};
-use crate::cpu::memory::{layout, special::m};
+use crate::cpu::memory::{Place, Transfer, layout, special::m};
+use crate::servers::address_map::{Window, place};
 
 const REPORT_SERVER_ID: u8 = 17;
 const FX3U_ID: u8 = 0xF3;
 
 #[derive(Debug)]
-pub(crate) struct Map {
+pub(super) struct Map {
     coils: &'static [Window],
     registers: &'static [Window],
     /// Discrete inputs mirror the coils, and have these too.
@@ -19,7 +19,7 @@ pub(crate) struct Map {
     input_registers: &'static [Window],
 }
 
-pub(crate) static SOFTFX: Map = Map {
+pub(super) static SOFTFX: Map = Map {
     coils: &[
         Window::bits(0, M),
         Window::bits(8000, SpecialM),
@@ -57,7 +57,7 @@ const fn bits_as_words(start: u32, area: Area, bits: u32) -> Window {
 }
 
 /// FX3U MODBUS Serial Communication Edition, as a slave is from the factory.
-pub(crate) static FX3U: Map = Map {
+pub(super) static FX3U: Map = Map {
     coils: &[
         Window::bits(0x0000, M),
         Window::bits(0x1E00, SpecialM),
@@ -86,7 +86,7 @@ pub(crate) static FX3U: Map = Map {
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Refusal {
+pub(super) enum Refusal {
     #[error("the function is not supported")]
     Function,
     #[error("the server is read-only")]
@@ -102,7 +102,7 @@ pub(crate) enum Refusal {
 }
 
 impl Refusal {
-    pub(crate) fn exception(self) -> Exception {
+    pub(super) fn exception(self) -> Exception {
         Exception(match self {
             Self::Function | Self::ReadOnly => 1,
             Self::Address => 2,
@@ -114,10 +114,9 @@ impl Refusal {
 }
 
 /// A request that has been found good.
-pub(crate) struct Accepted {
+pub(super) struct Accepted {
     /// None for function 17.
     request: Option<Request>,
-    pub(crate) transfer: Transfer,
 }
 
 impl Map {
@@ -135,10 +134,10 @@ impl Map {
         span.addresses().and_then(|all| all.map(|at| self.place(span.table, at)).collect()).ok_or(Refusal::Address)
     }
 
-    pub(crate) fn accept(&self, pdu: &[u8], read_only: bool) -> Result<Accepted, Refusal> {
+    pub(super) fn accept(&self, pdu: &[u8], read_only: bool) -> Result<(Accepted, Transfer), Refusal> {
         let request = match pdu {
             [REPORT_SERVER_ID] => {
-                return Ok(Accepted { request: None, transfer: Transfer::default().reading([Place::Bit(m(8000))]) });
+                return Ok((Accepted { request: None }, Transfer::default().reading([Place::Bit(m(8000))])));
             }
             [REPORT_SERVER_ID, ..] => Err(Refusal::Value),
             _ if read_only && Request::is_write(pdu) => Err(Refusal::ReadOnly),
@@ -149,14 +148,14 @@ impl Map {
         let mut transfer =
             Transfer::default().writing(self.places(request.span)?, request.values.iter().flatten().copied());
         transfer.kept_bits = request.kept_bits();
-        Ok(Accepted { request: Some(request), transfer: transfer.reading(reads) })
+        Ok((Accepted { request: Some(request) }, transfer.reading(reads)))
     }
 }
 
 impl Accepted {
     /// The PDU of its reply, once its transfer has been applied.
-    pub(crate) fn reply(&self) -> Vec<u8> {
-        let values = Vec::from_iter(self.transfer.values());
+    pub(super) fn reply(&self, transfer: &Transfer) -> Vec<u8> {
+        let values = Vec::from_iter(transfer.values());
         match &self.request {
             Some(request) => request.emit_reply(&values),
             None => vec![REPORT_SERVER_ID, 2, FX3U_ID, if values == [1] { 0xFF } else { 0 }],

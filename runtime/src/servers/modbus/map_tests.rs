@@ -3,17 +3,18 @@ use std::collections::HashSet;
 use softfx_io::modbus::{Deframer, Framing, Table};
 use softfx_ladder::{Area, Device};
 
-use super::{
-    Place,
-    modbus::{FX3U, Map, Refusal, SOFTFX},
-};
-use crate::cpu::memory::{Memory, layout};
+use super::map::{FX3U, Map, Refusal, SOFTFX};
+use crate::cpu::memory::{Memory, Place, layout};
 use crate::test_support::{Rig, check, modbus_dialogue::rtu};
 
 fn ask_of(map: &Map, memory: &mut Memory, pdu: &[u8]) -> Result<Vec<u8>, Refusal> {
-    let mut accepted = map.accept(pdu, false)?;
-    assert_eq!(allocation_counter::measure(|| accepted.transfer.apply(memory)).count_total, 0);
-    Ok(accepted.reply())
+    let (accepted, mut transfer) = map.accept(pdu, false)?;
+    let heap = allocation_counter::measure(|| {
+        transfer.write(memory);
+        transfer.read(memory);
+    });
+    assert_eq!(heap.count_total, 0);
+    Ok(accepted.reply(&transfer))
 }
 
 fn ask(memory: &mut Memory, pdu: &[u8]) -> Result<Vec<u8>, Refusal> {
@@ -91,7 +92,9 @@ fn any_request_gets_its_function_back_or_is_refused_and_read_only_writes_nothing
         let mut pdu = [vec![function % 24, high, low, 0, count % 20, bytes % 8], data].concat();
         pdu.truncate(usize::from(cut % 14));
         [&SOFTFX, &FX3U].into_iter().all(|map| {
-            map.accept(&pdu, false).ok().is_none_or(|accepted| accepted.reply().first() == pdu.first())
+            map.accept(&pdu, false)
+                .ok()
+                .is_none_or(|(accepted, transfer)| accepted.reply(&transfer).first() == pdu.first())
                 && map.accept(&pdu, true).ok().is_none_or(|_| matches!(pdu[0], 1..=4 | 17))
         })
     }

@@ -1,61 +1,8 @@
 //! How clients reach device memory. A map is a table of [`Window`]s, each a run of addresses with its devices.
 
-pub(crate) mod modbus;
-#[cfg(test)]
-mod modbus_tests;
-mod transfer;
-
 use softfx_ladder::Area;
-pub(crate) use transfer::Transfer;
 
-use crate::cpu::memory::{Address, Bit, Memory, Pages, Word, layout, special::d};
-
-/// What one address stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Place {
-    /// As 0 or 1.
-    Bit(Bit),
-    /// The first is in bit 0.
-    EightBits(Bit),
-    SixteenBits(Bit),
-    Word(Word),
-    Low(Word),
-    High(Word),
-}
-
-impl Place {
-    pub(crate) fn read(self, memory: &Memory) -> u16 {
-        match self {
-            Self::Bit(bit) => memory.bit(bit).into(),
-            Self::EightBits(first) => memory.group(first, 8) as u16,
-            Self::SixteenBits(first) => memory.group(first, 16) as u16,
-            Self::Word(word) => memory.word(word) as u16,
-            Self::Low(word) => memory.word(word) as u16 & 0xFF,
-            Self::High(word) => memory.word(word) as u16 >> 8,
-        }
-    }
-
-    fn pages(self) -> Pages {
-        let bits = |first: Bit, count: u16| Address::Bit(first).page() | Address::Bit(first.plus(count - 1)).page();
-        match self {
-            Self::Bit(bit) => bits(bit, 1),
-            Self::EightBits(first) => bits(first, 8),
-            Self::SixteenBits(first) => bits(first, 16),
-            Self::Word(word) | Self::Low(word) | Self::High(word) => Address::Word(word).page(),
-        }
-    }
-
-    pub(crate) fn write(self, memory: &mut Memory, value: u16) {
-        match self {
-            Self::Bit(bit) => memory.set_bit(bit, value != 0),
-            Self::EightBits(first) => memory.set_group(first, 8, value.into()),
-            Self::SixteenBits(first) => memory.set_group(first, 16, value.into()),
-            Self::Word(word) => memory.set_word(word, value as i16),
-            Self::Low(word) => memory.set_word(word, (Self::High(word).read(memory) << 8 | value & 0xFF) as i16),
-            Self::High(word) => memory.set_word(word, (value << 8 | Self::Low(word).read(memory)) as i16),
-        }
-    }
-}
+use crate::cpu::memory::{Address, Place, layout, special::d};
 
 /// A run of addresses, and what the first stands for.
 #[derive(Clone, Copy, Debug)]

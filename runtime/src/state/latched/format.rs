@@ -3,45 +3,27 @@
 use softfx_ladder::{Area, Device};
 
 use crate::cpu::memory::{Latches, Memory, Retention, layout};
-use crate::cpu::plc::Plc;
+use crate::cpu::plc::Snapshot;
 
 /// A stored record names its area by its place here, so this order is fixed for good.
 const AREAS: [Area; 7] = [Area::M, Area::S, Area::T, Area::C, Area::LongC, Area::D, Area::R];
 /// Records of this many devices are left out when all are zero, which spares a flash disk most of the writing.
 const RECORD_DEVICES: u16 = 64;
 
-pub(super) struct Snapshot {
-    memory: Box<Memory>,
+pub(super) struct Latched {
+    pub(super) memory: Box<Memory>,
     pub(super) latches: Latches,
-    clock_offset: i64,
+    pub(super) clock_offset: i64,
 }
 
-impl Snapshot {
-    pub(super) fn cleared() -> Self {
-        Self { memory: Memory::cleared(), latches: Latches::default(), clock_offset: 0 }
-    }
-
-    pub(super) fn of(plc: &Plc) -> Self {
-        let mut snapshot = Self::cleared();
-        snapshot.take(plc);
-        snapshot
-    }
-
-    /// Only copies, because the scan thread runs it.
-    pub(super) fn take(&mut self, plc: &Plc) {
-        self.memory.copy_from(&plc.machine.memory);
-        self.latches = plc.latches.clone();
-        self.clock_offset = plc.machine.calendar.offset_seconds;
-    }
-
-    /// Gives the PLC those of the devices that its parameters latch.
-    pub(super) fn restore(&self, plc: &mut Plc) {
-        for (area, run) in plc.latches.runs(Retention::Latched) {
-            let mut values = Vec::new();
-            emit_devices(&self.memory, area, run.start, run.end - run.start, &mut values);
-            parse_devices(&mut plc.machine.memory, area, run.start, run.end - run.start, &values);
-        }
-        plc.machine.calendar.offset_seconds = self.clock_offset;
+impl Latched {
+    /// None if the PLC has not finished its last scan.
+    pub(super) fn of(snapshot: &Snapshot) -> Option<Self> {
+        Some(Self {
+            memory: snapshot.memory_to_save()?,
+            latches: snapshot.latches.clone(),
+            clock_offset: snapshot.clock_offset,
+        })
     }
 
     /// The devices that are not zero, and that these latches would not keep.
@@ -79,15 +61,15 @@ impl Snapshot {
     pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
         let (offset, mut rest) = bytes.split_first_chunk()?;
         let clock_offset = Some(i64::from_le_bytes(*offset)).filter(|seconds| seconds.unsigned_abs() < 1 << 40)?;
-        let mut snapshot = Self { clock_offset, ..Self::cleared() };
+        let mut memory = Memory::cleared();
         while !rest.is_empty() {
             let (&[code, first_low, first_high, count_low, count_high], values) = rest.split_first_chunk()?;
             let area = *AREAS.get(usize::from(code))?;
             let [first, count] = [[first_low, first_high], [count_low, count_high]].map(u16::from_le_bytes);
             first.checked_add(count).filter(|&end| end <= area.size())?;
-            rest = parse_devices(&mut snapshot.memory, area, first, count, values)?;
+            rest = parse_devices(&mut memory, area, first, count, values)?;
         }
-        Some(snapshot)
+        Some(Self { memory, latches: Latches::default(), clock_offset })
     }
 }
 
