@@ -54,6 +54,23 @@ fn combination(join: Join) -> fn(u16, u16) -> u16 {
     if join == Join::Or { u16::bitor } else { u16::bitand }
 }
 
+/// Builds the truth table of a [`Comparator`] whose comparison is joined with its `other` bit by `join`.
+fn verdicts(comparison: Comparison, join: Join) -> u16 {
+    // The table has two rows for each order of the numbers. `other` is off in the lower one and on in the upper.
+    const LESS: u16 = 0b00_00_11;
+    const EQUAL: u16 = 0b00_11_00;
+    const GREATER: u16 = 0b11_00_00;
+    const OTHER_IS_ON: u16 = 0b10_10_10;
+
+    let mut comparison_holds = 0;
+    for (rows, left) in [(LESS, -1), (EQUAL, 0), (GREATER, 1)] {
+        if holds(comparison, left, 0) {
+            comparison_holds |= rows;
+        }
+    }
+    combination(join)(OTHER_IS_ON, comparison_holds)
+}
+
 impl<'a> Fuser<'a> {
     pub(super) fn new(rail: bool, constants: &'a mut Constants) -> Self {
         let blocks = vec![Logic::of(spare::RESULT)];
@@ -183,9 +200,9 @@ impl<'a> Fuser<'a> {
         match operation.action {
             Action::Contact(join, test, edge_owner) => {
                 if let Test::Compare(comparison) = test
-                    && self.compare(operation, join, comparison, position).is_some()
+                    && let Some(numbers) = self.compared_numbers(operation)
                 {
-                    return;
+                    return self.compare(comparison, numbers, operation.wide, join, position);
                 }
                 let contact = self.contact(operation, test, edge_owner as u16).unwrap_or_else(|| self.test(position));
                 self.blocks.push(contact);
@@ -225,23 +242,42 @@ impl<'a> Fuser<'a> {
         })
     }
 
-    /// A result that is a single bit is joined by the same op.
-    fn compare(&mut self, operation: &Operation, join: Join, comparison: Comparison, position: u16) -> Option<()> {
-        let ([left, right], wide) = (&*operation.arguments, operation.wide) else { return None };
-        let numbers = [forms::number(left, wide, self.constants)?, forms::number(right, wide, self.constants)?];
-        self.protect(|bit| can_fail(&numbers) && ERROR_FLAGS.contains(&bit));
-        let (sources, loaded) = self.load_all(numbers, wide, spare::ON, position);
-        let other = self.result().as_bit().filter(|_| join != Join::Load && !can_fail(&numbers));
-        let alone = (0..3).fold(0, |all, n| all | u16::from(holds(comparison, n - 1, 0)) << (2 * n)) * 0b11;
-        let verdicts = combination(if other.is_some() { join } else { Join::And })(0b10_10_10, alone);
-        let comparator = Comparator { sources, other: other.unwrap_or(loaded), output: self.temporary(), verdicts };
-        self.ops.push(Op::Compare(wide, comparator));
-        self.blocks.pop_if(|_| other.is_some());
-        self.blocks.push(Logic::of(comparator.output));
-        if other.is_none() && join != Join::Load {
-            self.join(combination(join));
+    /// Gives the operands of a compare contact, unless one of them has a form that only the plain interpreter reads.
+    fn compared_numbers(&mut self, operation: &Operation) -> Option<[Number; 2]> {
+        let [left, right] = &*operation.arguments else { return None };
+        let left = forms::number(left, operation.wide, self.constants)?;
+        let right = forms::number(right, operation.wide, self.constants)?;
+        Some([left, right])
+    }
+
+    /// Adds a compare contact to the rung.
+    ///
+    /// A [`Comparator`] joins its comparison with one more bit at no cost. Where it can, that bit is the result so far,
+    /// which saves the gate that would join the two.
+    fn compare(&mut self, comparison: Comparison, numbers: [Number; 2], wide: bool, join: Join, position: u16) {
+        let load_can_fail = can_fail(&numbers);
+        if load_can_fail {
+            self.protect(|bit| ERROR_FLAGS.contains(&bit));
         }
-        Some(())
+        let (sources, loaded) = self.load_all(numbers, wide, spare::ON, position);
+        let output = self.temporary();
+
+        if join != Join::Load
+            && !load_can_fail
+            && let Some(result) = self.result().as_bit()
+        {
+            let verdicts = verdicts(comparison, join);
+            self.ops.push(Op::Compare(wide, Comparator { sources, other: result, output, verdicts }));
+            self.set_result(Logic::of(output));
+        } else {
+            // A contact whose operand could not be loaded does not conduct, so here the extra bit is `loaded`.
+            let verdicts = verdicts(comparison, Join::And);
+            self.ops.push(Op::Compare(wide, Comparator { sources, other: loaded, output, verdicts }));
+            self.blocks.push(Logic::of(output));
+            if join != Join::Load {
+                self.join(combination(join));
+            }
+        }
     }
 
     /// Copies a number to a register. Gives a bit that is on if that had power and did not fail.
