@@ -38,6 +38,13 @@ pub(crate) struct Point {
     pub(crate) levels: Option<[f64; 3]>,
 }
 
+/// A change that a search has come upon.
+struct FoundChange {
+    stamp: Stamp,
+    /// The change happened at some time in the gap that ends at `stamp`, and not in that scan.
+    is_in_gap: bool,
+}
+
 impl History {
     fn has_gap_after(&self, n: usize) -> bool {
         self.pages.get(n + 1).is_some_and(|next| next.number != self.pages[n].number + 1)
@@ -48,7 +55,9 @@ impl History {
         let parts = self.pages.chunk_by(|page, next| page.number + 1 == next.number);
         let mut spans =
             Vec::from_iter(parts.filter_map(|pages| Some([pages.first()?.stamps()[0], pages.last()?.stamps()[1]])));
-        spans.last_mut().into_iter().for_each(|[_, last]| *last = self.latest);
+        if let Some([_, last]) = spans.last_mut() {
+            *last = self.latest;
+        }
         spans
     }
 
@@ -68,51 +77,83 @@ impl History {
         if self.has_gap_after(n) && is_before(page.stamps()[1]) {
             return None;
         }
-        let (mut before, mut scans) = (page.start(), page.each_scan().take_while(|(it, _)| is_early_enough(it.stamp)));
+        let mut before = page.start();
+        let mut scans = page.each_scan().take_while(|(entry, _)| is_early_enough(entry.stamp));
         let mut last = scans.next()?;
         for next in scans {
-            std::mem::replace(&mut last, next).1.iter().for_each(|change| before.set(change.at, change.value));
+            let (_, changes) = last;
+            for change in changes {
+                before.set(change.at, change.value);
+            }
+            last = next;
         }
+        let (entry, changes) = last;
         let mut memory = before.clone();
-        last.1.iter().for_each(|change| memory.set(change.at, change.value));
-        Some(Past { stamp: last.0.stamp, mode: last.0.mode, memory, before, page: Arc::clone(page) })
+        for change in changes {
+            memory.set(change.at, change.value);
+        }
+        Some(Past { stamp: entry.stamp, mode: entry.mode, memory, before, page: Arc::clone(page) })
     }
 
-    /// The last change of a value, or of any if there are none, before a scan; or else the first after it.
-    /// With true, it lies in the gap that ends at that scan.
+    /// Finds the last change of one of `values` before `scan`, or with `is_backward` false the first one after it.
+    /// If `values` is empty, a change of anything counts.
+    ///
+    /// The flag in the answer is true if the change lies in the gap that ends at the stamp, so that its own scan is
+    /// not known.
     pub(crate) fn nearest_change(&self, values: &[Value], scan: u64, is_backward: bool) -> Option<(Stamp, bool)> {
-        let is_beyond = |other: u64| if is_backward { other < scan } else { other > scan };
-        let track = |page: &Page, value: &Value| page.track(value, |memory| value.read(memory));
-        let within = |(n, page): (usize, &Arc<Page>)| {
-            let mut changes =
-                Vec::from_iter(page.entries.iter().filter(|_| values.is_empty()).map(|entry| (entry.stamp, false)));
-            for (value, (start, steps)) in values.iter().filter_map(|value| Some((value, track(page, value)?))) {
-                changes.extend(steps.into_iter().map(|(stamp, _)| (stamp, false)));
-                let before_gap =
-                    n.checked_sub(1).filter(|&n| self.has_gap_after(n)).and_then(|n| track(&self.pages[n], value));
-                let old = before_gap.map(|(start, mut steps)| steps.pop().map_or(start, |(_, last)| last));
-                changes.extend(old.filter(|old| *old != start).map(|_| (page.stamps()[0], true)));
+        let is_on_searched_side = |stamp: Stamp| if is_backward { stamp.scan < scan } else { stamp.scan > scan };
+        // The search moves away from `scan`, so the first page that has a change has the nearest one.
+        for step in 0..self.pages.len() {
+            let n = if is_backward { self.pages.len() - 1 - step } else { step };
+            if !self.pages[n].stamps().into_iter().any(is_on_searched_side) {
+                continue;
             }
-            changes
-                .into_iter()
-                .filter(|(stamp, _)| is_beyond(stamp.scan))
-                .min_by_key(|(stamp, _)| stamp.scan.abs_diff(scan))
-        };
-        let mut pages =
-            self.pages.iter().enumerate().filter(|(_, page)| page.stamps().iter().any(|stamp| is_beyond(stamp.scan)));
-        if is_backward { pages.rev().find_map(within) } else { pages.find_map(within) }
+            let candidates = self.changes_in_page(n, values).into_iter().filter(|it| is_on_searched_side(it.stamp));
+            if let Some(nearest) = candidates.min_by_key(|it| it.stamp.scan.abs_diff(scan)) {
+                return Some((nearest.stamp, nearest.is_in_gap));
+            }
+        }
+        None
+    }
+
+    /// Lists the changes of `values` in page `n` and in the gap before it, or all of the page's if `values` is empty.
+    fn changes_in_page(&self, n: usize, values: &[Value]) -> Vec<FoundChange> {
+        let page = &self.pages[n];
+        if values.is_empty() {
+            return page.entries.iter().map(|entry| FoundChange { stamp: entry.stamp, is_in_gap: false }).collect();
+        }
+        let follows_gap = n > 0 && self.has_gap_after(n - 1);
+        let mut changes = Vec::new();
+        for value in values {
+            let Some(track) = page.printed_track(value) else { continue };
+            for step in &track.steps {
+                changes.push(FoundChange { stamp: step.stamp, is_in_gap: false });
+            }
+            // Nothing is recorded in a gap, but a value that differs on its two sides must have changed there.
+            if follows_gap
+                && let Some(before_gap) = self.pages[n - 1].printed_track(value)
+                && *before_gap.end() != track.start
+            {
+                let [first_scan, _] = page.stamps();
+                changes.push(FoundChange { stamp: first_scan, is_in_gap: true });
+            }
+        }
+        changes
     }
 
     /// The latest changes of a value as they are printed, the oldest first. None if it is not recorded.
     pub(crate) fn last_changes(&self, value: &Value, most: usize) -> Option<Vec<(Stamp, String)>> {
-        self.covers(value).then_some(())?;
-        let tracks = self.pages.iter().rev().filter_map(|page| page.track(value, |memory| value.read(memory)));
-        let mut changes = Vec::from_iter(tracks.flat_map(|(_, steps)| steps.into_iter().rev()).take(most));
+        if !self.covers(value) {
+            return None;
+        }
+        let tracks = self.pages.iter().rev().filter_map(|page| page.printed_track(value));
+        let newest_first = tracks.flat_map(|track| track.steps.into_iter().rev());
+        let mut changes = Vec::from_iter(newest_first.take(most).map(|step| (step.stamp, step.value)));
         changes.reverse();
         Some(changes)
     }
 
-    /// A string or a range has a pulse for each change.
+    /// Gives the points of a value's trace. A string or a range has no level, so it gets a pulse for each change.
     pub(crate) fn chart(&self, value: &Value, times: RangeInclusive<Duration>, columns: u32) -> Vec<Point> {
         let (from, to) = times.into_inner();
         let column = |time: Duration| {
@@ -133,16 +174,26 @@ impl History {
             let [begin, end] = page.stamps().map(Stamp::time);
             let level = |bits: u64| Some([f64::from_bits(bits); 3]).filter(|it| it[0].is_finite());
             if value.number(&Memory::cleared()).is_none() {
-                let track = page.track(value, |memory| value.read(memory));
-                add(begin, track.as_ref().map(|_| [0.0; 3]));
-                track
-                    .iter()
-                    .flat_map(|(_, steps)| steps)
-                    .for_each(|(stamp, _)| add(stamp.time(), Some([0.0, 1.0, 0.0])));
+                match page.printed_track(value) {
+                    Some(track) => {
+                        add(begin, Some([0.0; 3]));
+                        for step in track.steps {
+                            add(step.stamp.time(), Some([0.0, 1.0, 0.0]));
+                        }
+                    }
+                    None => add(begin, None),
+                }
             } else {
-                let track = page.track(value, |memory| value.number(memory).unwrap_or_default().to_bits());
-                add(begin, track.as_ref().and_then(|(start, _)| level(*start)));
-                track.iter().flat_map(|(_, steps)| steps).for_each(|(stamp, bits)| add(stamp.time(), level(*bits)));
+                // The track holds each number's bits, because a NaN would differ from itself in every scan.
+                match page.track(value, |memory| value.number(memory).unwrap_or_default().to_bits()) {
+                    Some(track) => {
+                        add(begin, level(track.start));
+                        for step in track.steps {
+                            add(step.stamp.time(), level(step.value));
+                        }
+                    }
+                    None => add(begin, None),
+                }
             }
             if self.has_gap_after(n) {
                 add(end, None);

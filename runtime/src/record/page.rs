@@ -18,6 +18,26 @@ pub(super) struct Page {
     changes: Vec<Change>,
 }
 
+/// What one value did within a page.
+pub(super) struct Track<T> {
+    /// The value before the page's first scan.
+    pub(super) start: T,
+    pub(super) steps: Vec<Step<T>>,
+}
+
+/// A scan that changed a value, and what the value became.
+pub(super) struct Step<T> {
+    pub(super) stamp: Stamp,
+    pub(super) value: T,
+}
+
+impl<T> Track<T> {
+    /// The value after the page's last scan.
+    pub(super) fn end(&self) -> &T {
+        self.steps.last().map_or(&self.start, |step| &step.value)
+    }
+}
+
 pub(super) fn differences<'a>(old: &'a Memory, new: &'a Memory) -> impl Iterator<Item = Change> + 'a {
     let all = (0..Address::COUNT).map(Address::numbered);
     all.filter(|&at| old.get(at) != new.get(at)).map(|at| Change { at, value: new.get(at) })
@@ -84,23 +104,32 @@ impl Page {
     }
 
     /// What `read` makes of a value at the start, and after each scan that changes that. None if it is not recorded.
-    pub(super) fn track<T: PartialEq>(
-        &self,
-        value: &Value,
-        read: impl Fn(&Memory) -> T,
-    ) -> Option<(T, Vec<(Stamp, T)>)> {
-        let (bounds, mut memory) = (value.block.bounds().filter(|_| self.covers(value))?, self.start());
-        let (start, mut steps) = (read(&memory), Vec::<(Stamp, T)>::new());
+    pub(super) fn track<T: PartialEq>(&self, value: &Value, read: impl Fn(&Memory) -> T) -> Option<Track<T>> {
+        let bounds = value.block.bounds()?;
+        if !self.covers(value) {
+            return None;
+        }
+        let mut memory = self.start();
+        let mut track = Track { start: read(&memory), steps: Vec::new() };
         for (entry, changes) in self.each_scan() {
             let onward = &changes[changes.partition_point(|change| change.at < *bounds.start())..];
-            let own = onward.iter().take_while(|change| change.at <= *bounds.end());
-            if own.inspect(|change| memory.set(change.at, change.value)).count() > 0 {
+            let mut is_touched = false;
+            for change in onward.iter().take_while(|change| change.at <= *bounds.end()) {
+                memory.set(change.at, change.value);
+                is_touched = true;
+            }
+            if is_touched {
                 let new = read(&memory);
-                if new != *steps.last().map_or(&start, |(_, last)| last) {
-                    steps.push((entry.stamp, new));
+                if new != *track.end() {
+                    track.steps.push(Step { stamp: entry.stamp, value: new });
                 }
             }
         }
-        Some((start, steps))
+        Some(track)
+    }
+
+    /// The track of a value as it is printed.
+    pub(super) fn printed_track(&self, value: &Value) -> Option<Track<String>> {
+        self.track(value, |memory| value.read(memory))
     }
 }
