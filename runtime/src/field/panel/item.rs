@@ -118,7 +118,7 @@ impl Item {
     pub(super) fn sent(&mut self, command: &Command, touches: u64) {
         self.shown = None;
         match (&mut self.subject, command) {
-            (Subject::Write(block), Command::Write { address, words }) => block.note(*address, words, false),
+            (Subject::Write(block), Command::Write { address, words }) => block.note_sent(*address, words),
             (Subject::Read(reads), _) if !reads.is_under_way() => self.touches_before.0 = touches,
             (Subject::Text { longest, .. }, Command::Draw(Drawing { shape: Shape::Text { bytes, .. }, .. })) => {
                 *longest = bytes.len();
@@ -143,7 +143,7 @@ impl Item {
                 }
                 self.not_before = now + AFTER_REFUSAL;
             }
-            (Subject::Write(block), Command::Write { address, words }, _) => block.note(address, &words, true),
+            (Subject::Write(block), Command::Write { address, words }, _) => block.note_arrived(address, &words),
             (Subject::Read(block), _, Reply::Words(words)) => match block.take(words, image) {
                 true => self.not_before = now + poll,
                 false => return,
@@ -163,7 +163,7 @@ impl Item {
     /// restart, and a two-way word could undo an entry.
     pub(super) fn refresh(&mut self) {
         match &mut self.subject {
-            Subject::Write(block) => block.forget(false),
+            Subject::Write(block) => block.forget_one_way(),
             Subject::Level(..) | Subject::Text { .. } => self.shown = None,
             _ => {}
         }
@@ -173,7 +173,7 @@ impl Item {
     pub(super) fn forget(&mut self) {
         (self.shown, self.not_before, self.is_answered) = (None, Duration::ZERO, false);
         match &mut self.subject {
-            Subject::Write(block) => block.forget(true),
+            Subject::Write(block) => block.forget_all(),
             Subject::Read(block) => block.restart(),
             _ => {}
         }

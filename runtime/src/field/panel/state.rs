@@ -231,7 +231,11 @@ impl PanelState {
             Event::Answered(reply) => self.answered(reply, image, now),
             Event::Doubt => {
                 // A word that never arrived would pass for the operator's change.
-                self.writes().filter(|writes| writes.goes_both_ways()).for_each(|writes| writes.forget(true));
+                for writes in self.writes() {
+                    if writes.goes_both_ways() {
+                        writes.forget_all();
+                    }
+                }
                 self.next_refresh = Some(self.next_refresh.unwrap_or(Duration::MAX).min(now + AFTER_DOUBT));
             }
             Event::Interrupt(_) if self.panel.touches.is_none() => {}

@@ -4,7 +4,11 @@ use std::ops::Range;
 
 use softfx_ladder::Invalid;
 
-use super::{Counts, Reads, SCREEN_WORD, Writes, span::Span, writes::TwoWay};
+use super::{
+    Counts, Reads, SCREEN_WORD, Writes,
+    span::Span,
+    writes::{TwoWay, WriteBlock},
+};
 use crate::cpu::memory::Block;
 use crate::field::{FieldReader, Input, OnLoss, Output, Wiring};
 use crate::settings::Table;
@@ -81,7 +85,7 @@ impl Blocks {
         let block = reader.target(to?, span.devices(), span.device_words())?;
         let pair = self.written.iter().find_map(|&(outer, devices, output)| {
             let first = span.place_in(outer).filter(|first| devices.skip(*first).take(block.len()) == Some(block))?;
-            Some(TwoWay { span, output, first })
+            Some(TwoWay { span, output, first_device: first })
         });
         let clashes = |(outer, devices, _): &(Span, Block, _)| {
             overlap(&outer.addresses(), &span.addresses()) || devices.overlaps(&block)
@@ -111,7 +115,7 @@ impl Blocks {
     }
 
     pub(in crate::field::panel) fn writes(&self, most: u16) -> Vec<Writes> {
-        let parts = self.written.iter().map(|&(span, _, output)| (span.addresses(), (span, output)));
+        let parts = self.written.iter().map(|&(span, _, output)| (span.addresses(), WriteBlock { span, output }));
         runs(parts, usize::MAX).into_iter().map(|(_, blocks)| Writes::new(blocks, &self.two_way, most)).collect()
     }
 
