@@ -2,16 +2,10 @@
 
 use std::fmt;
 
-use rmodbus::{
-    ModbusProto,
-    client::ModbusRequest,
-    server::{ModbusFrame, Write},
-};
-
 /// The bit of the function code that marks an exception.
 pub(super) const EXCEPTION: u8 = 0x80;
-/// rmodbus knows only whole frames, and refuses the true lengths of the longest. So each PDU gets this header.
-const HEADER: [u8; 7] = [0, 0, 0, 0, 0, 6, 1];
+/// Function 5 turns a coil on with this word and off with zero, and takes no other (6.5).
+const COIL_ON: u16 = 0xFF00;
 
 /// The four tables of a unit (4.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,7 +70,7 @@ impl Span {
         if self.table.is_bits() {
             values.chunks(8).map(|bits| bits.iter().rfold(0, |byte, bit| byte << 1 | u8::from(*bit != 0))).collect()
         } else {
-            values.iter().flat_map(|word| word.to_be_bytes()).collect()
+            register_bytes(values)
         }
     }
 }
@@ -141,6 +135,21 @@ fn registers(address: u16, count: u16) -> Span {
     Span { table: Table::HoldingRegister, address, count }
 }
 
+fn register_bytes(words: &[u16]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_be_bytes()).collect()
+}
+
+/// Joins a function code, its words and, for a write of several values, their bytes behind a count of them.
+/// None if that count does not fit in its byte.
+fn build_pdu(function: u8, words: &[u16], data: Option<Vec<u8>>) -> Option<Vec<u8>> {
+    let mut pdu = [vec![function], register_bytes(words)].concat();
+    if let Some(data) = data {
+        pdu.push(data.len().try_into().ok()?);
+        pdu.extend(data);
+    }
+    Some(pdu)
+}
+
 impl Request {
     /// A write of `values`, or a read if there are none. `single` picks functions 5 and 6 over 15 and 16.
     pub fn new(span: Span, values: Option<Vec<u16>>, single: bool) -> Self {
@@ -178,80 +187,68 @@ impl Request {
         matches!(pdu, [5 | 6 | 15 | 16 | 22 | 23, ..])
     }
 
-    /// Functions 22 and 23, which rmodbus lacks.
-    fn parse_compound(pdu: &[u8]) -> Option<Self> {
-        let word = |n: usize| pdu.get(1 + 2 * n..)?.first_chunk().copied().map(u16::from_be_bytes);
-        match *pdu {
-            [22, _, _, _, _, _, _] => Some(Self::mask(word(0)?, word(1)?, word(2)?)),
-            [23, _, _, 0, 1..=125, _, _, 0, count @ 1..=121, bytes, ref data @ ..]
-                if bytes == 2 * count && data.len() == bytes.into() =>
-            {
-                Some(Self::write_and_read(word(2)?, registers(0, count.into()).unpack(data), word(0)?, word(1)?))
+    /// Reads a PDU, or gives the exception that refuses it.
+    pub fn parse(pdu: &[u8]) -> Result<Self, Exception> {
+        let [function @ (1..=6 | 15 | 16 | 22 | 23), fields @ ..] = pdu else { return Err(Exception(1)) };
+        Self::parse_fields(*function, fields).ok_or(Exception(3))
+    }
+
+    /// Every function has an address first, and then a word that is a count or a value.
+    fn parse_fields(function: u8, fields: &[u8]) -> Option<Self> {
+        let (address, rest) = fields.split_first_chunk()?;
+        let (word, rest) = rest.split_first_chunk()?;
+        let address = u16::from_be_bytes(*address);
+        let word = u16::from_be_bytes(*word);
+        // The specification limits each count, so that the request and its reply both fit in a PDU.
+        let span = |table, max_count| (1..=max_count).contains(&word).then_some(Span { table, address, count: word });
+        let write_one = |table, value| Self::new(Span { table, address, count: 1 }, Some(vec![value]), true);
+        match (function, rest) {
+            (1, []) => Some(Self::new(span(Table::Coil, 2000)?, None, false)),
+            (2, []) => Some(Self::new(span(Table::Input, 2000)?, None, false)),
+            (3, []) => Some(Self::new(span(Table::HoldingRegister, 125)?, None, false)),
+            (4, []) => Some(Self::new(span(Table::InputRegister, 125)?, None, false)),
+            (5, []) if matches!(word, 0 | COIL_ON) => Some(write_one(Table::Coil, u16::from(word == COIL_ON))),
+            (6, []) => Some(write_one(Table::HoldingRegister, word)),
+            (15, _) => Self::parse_values(span(Table::Coil, 1968)?, rest),
+            (16, _) => Self::parse_values(span(Table::HoldingRegister, 123)?, rest),
+            (22, &[high, low]) => Some(Self::mask(address, word, u16::from_be_bytes([high, low]))),
+            (23, _) => {
+                // The span that is read comes first, and then the fields of function 16 (6.17).
+                let write = Self::parse_fields(16, rest).filter(|write| write.span.count <= 121)?;
+                Some(Self { function: Function::ThenRead(span(Table::HoldingRegister, 125)?), ..write })
             }
             _ => None,
         }
     }
 
-    /// Reads a PDU, or gives the exception that refuses it.
-    pub fn parse(pdu: &[u8]) -> Result<Self, Exception> {
-        // rmodbus would index past a short PDU, and take a count that disagrees with the data.
-        let (table, data) = match *pdu {
-            [1 | 5, _, _, _, _] => (Table::Coil, None),
-            [2, _, _, _, _] => (Table::Input, None),
-            [3 | 6, _, _, _, _] => (Table::HoldingRegister, None),
-            [4, _, _, _, _] => (Table::InputRegister, None),
-            [function @ (15 | 16), _, _, _, _, bytes @ 1..=246, ref data @ ..] if data.len() == bytes.into() => {
-                (if function == 15 { Table::Coil } else { Table::HoldingRegister }, Some(data))
-            }
-            [22 | 23, ..] => return Self::parse_compound(pdu).ok_or(Exception(3)),
-            [1..=6 | 15 | 16, ..] => return Err(Exception(3)),
-            _ => return Err(Exception(1)),
-        };
-        let (bytes, mut unused_reply) = ([&HEADER, pdu].concat(), Vec::new());
-        let mut frame = ModbusFrame::new(1, &bytes, ModbusProto::TcpUdp, &mut unused_reply);
-        let is_sound = frame.parse().is_ok() && frame.processing_required && frame.count > 0;
-        let span = Span { table, address: frame.reg, count: frame.count };
-        if !is_sound || data.is_some_and(|data| data.len() != span.bytes()) {
-            return Err(Exception(3));
-        } else if frame.readonly {
-            return Ok(Self::new(span, None, false));
-        }
-        let values = match frame.get_external_write().map_err(|_| Exception(3))? {
-            Write::Bits(write) => span.unpack(write.data),
-            Write::Words(write) => span.unpack(write.data),
-        };
-        Ok(Self::new(span, Some(values), data.is_none()))
+    /// Reads the values of a write. They follow a count of their bytes, which must agree with them and with `span`.
+    fn parse_values(span: Span, bytes: &[u8]) -> Option<Self> {
+        let (&length, data) = bytes.split_first()?;
+        let is_sound = data.len() == usize::from(length) && data.len() == span.bytes();
+        is_sound.then(|| Self::new(span, Some(span.unpack(data)), false))
     }
 
     /// Its PDU, unless it has more values than a frame takes.
     pub fn emit(&self) -> Option<Vec<u8>> {
         let Span { table, address, count } = self.span;
-        let (written, single) = (self.values.as_deref().unwrap_or_default(), self.function == Function::Single);
-        match self.function {
-            Function::Mask(and) => {
-                return Some([vec![22], self.span.pack(&[&[address, and], written].concat())].concat());
+        let values = self.values.as_deref();
+        match (self.function, table, values) {
+            (Function::Mask(and), ..) => build_pdu(22, &[&[address, and], values.unwrap_or_default()].concat(), None),
+            (Function::ThenRead(read), ..) if count > 121 || read.count > 125 => None,
+            (Function::ThenRead(read), ..) => {
+                build_pdu(23, &[read.address, read.count, address, count], Some(read.pack(values.unwrap_or_default())))
             }
-            Function::ThenRead(read) => {
-                let (head, data) = (read.pack(&[read.address, read.count, address, count]), read.pack(written));
-                return (count <= 121 && read.count <= 125)
-                    .then(|| [vec![23], head, vec![data.len() as u8], data].concat());
-            }
-            Function::Plain | Function::Single => {}
+            (_, Table::Coil, None) => build_pdu(1, &[address, count], None),
+            (_, Table::Input, None) => build_pdu(2, &[address, count], None),
+            (_, Table::HoldingRegister, None) => build_pdu(3, &[address, count], None),
+            (_, Table::InputRegister, None) => build_pdu(4, &[address, count], None),
+            (Function::Single, Table::Coil, Some([0])) => build_pdu(5, &[address, 0], None),
+            (Function::Single, Table::Coil, Some([_])) => build_pdu(5, &[address, COIL_ON], None),
+            (Function::Single, _, Some(&[word])) => build_pdu(6, &[address, word], None),
+            (_, Table::Coil, Some(bits)) => build_pdu(15, &[address, bits.len() as u16], Some(self.span.pack(bits))),
+            (.., Some(words)) if words.len() > 125 => None,
+            (.., Some(words)) => build_pdu(16, &[address, words.len() as u16], Some(register_bytes(words))),
         }
-        let (mut codec, mut bytes) = (ModbusRequest::new(1, ModbusProto::TcpUdp), Vec::new());
-        let generated = match (table, self.values.as_deref()) {
-            (Table::Coil, None) => codec.generate_get_coils(address, count, &mut bytes),
-            (Table::Input, None) => codec.generate_get_discretes(address, count, &mut bytes),
-            (Table::HoldingRegister, None) => codec.generate_get_holdings(address, count, &mut bytes),
-            (Table::InputRegister, None) => codec.generate_get_inputs(address, count, &mut bytes),
-            (Table::Coil, Some(&[bit])) if single => codec.generate_set_coil(address, bit != 0, &mut bytes),
-            (Table::Coil, Some(bits)) => {
-                codec.generate_set_coils_bulk(address, &Vec::from_iter(bits.iter().map(|bit| *bit != 0)), &mut bytes)
-            }
-            (_, Some(&[word])) if single => codec.generate_set_holding(address, word, &mut bytes),
-            (_, Some(words)) => codec.generate_set_holdings_bulk(address, words, &mut bytes),
-        };
-        generated.ok().and(bytes.get(HEADER.len()..)).map(<[u8]>::to_vec)
     }
 
     /// The PDU of its reply, given what [`Self::read_span`] holds. The reply to a write repeats the start of the request.
