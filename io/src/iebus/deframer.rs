@@ -59,7 +59,8 @@ impl Deframer {
     }
 
     fn scan(&mut self, silence: Duration) -> Vec<Arrival> {
-        let (buffer, mut arrivals) = (std::mem::take(&mut self.buffer), Vec::new());
+        let buffer = std::mem::take(&mut self.buffer);
+        let mut arrivals = Vec::new();
         let mut rest = &buffer[..];
         while !rest.is_empty() {
             let Some((arrival, size)) = self.judge(rest, silence) else { break };
@@ -80,7 +81,9 @@ impl Deframer {
     /// What the first bytes are and how many they are, or None while that is open. A lone byte to drop is no arrival.
     fn judge(&self, bytes: &[u8], silence: Duration) -> Option<(Option<Arrival>, usize)> {
         let start = |at: usize, order| Frame::parse(bytes.get(at..).unwrap_or_default(), self.direction, order);
-        let (in_step, is_idle, drop_one) = (self.dropped == 0, silence >= IDLE_GAP, Some((None, 1)));
+        let in_step = self.dropped == 0;
+        let is_idle = silence >= IDLE_GAP;
+        let drop_one = Some((None, 1));
         match start(0, self.order) {
             Start::Unfinished => drop_one.filter(|_| is_idle),
             Start::Implausible => match start(0, self.order.other()) {

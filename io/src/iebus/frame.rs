@@ -137,7 +137,8 @@ impl Frame {
     pub(super) fn parse(bytes: &[u8], direction: Direction, order: AddressOrder) -> Start {
         // A byte that has not come yet may be anything plausible.
         let byte = |at: usize| bytes.get(at).copied().unwrap_or(1);
-        let (address, length) = (u16::from_be_bytes(order.arrange([byte(1), byte(2)])), usize::from(byte(3)));
+        let address = u16::from_be_bytes(order.arrange([byte(1), byte(2)]));
+        let length = usize::from(byte(3));
         let has_status = direction == Direction::FromAdapter;
         let status = if has_status { byte(HEADER + length) } else { 0 };
         if byte(0) > 1 || address > LAST_ADDRESS || !(1..=MOST_DATA).contains(&length) || status > 1 {

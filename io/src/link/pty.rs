@@ -122,7 +122,8 @@ impl Pty {
         if !news.closed {
             return Ok(());
         }
-        (self.orphaned, self.is_departing) = (true, true);
+        self.orphaned = true;
+        self.is_departing = true;
         termios::tcflush(&self.terminal, QueueSelector::IFlush)?;
         if news.opened_last {
             return Ok(());

@@ -34,12 +34,14 @@ fn device(reader: &mut Reader<'_>) -> Result<Checked<Device>, Stop> {
 
 /// 0 stands for 256. A byte of zero follows.
 fn count(reader: &mut Reader<'_>) -> Result<usize, Stop> {
-    let (count, _) = (reader.number(1)? as usize, reader.number(1)?);
+    let count = reader.number(1)? as usize;
+    reader.number(1)?;
     Ok(if count == 0 { 256 } else { count })
 }
 
 fn range(reader: &mut Reader<'_>, code: u8) -> Result<Checked<Command>, Stop> {
-    let (first, count) = (device(reader)?, count(reader)?);
+    let first = device(reader)?;
+    let count = count(reader)?;
     let nibbles = reader.nibbles(if code == 2 { count } else { 0 }, true)?;
     let words = reader.each(if code == 3 { count } else { 0 }, Reader::word)?;
     Ok(first.and_then(|first| {
@@ -89,7 +91,8 @@ fn command(reader: &mut Reader<'_>, code: u8) -> Result<Checked<Command>, Stop> 
 }
 
 pub(super) fn parse(reader: &mut Reader<'_>) -> Result<(Header, Checked<Command>), Stop> {
-    let (code, is_ours) = (reader.number(1)? as u8, reader.number(1)? == OWN_STATION);
+    let code = reader.number(1)? as u8;
+    let is_ours = reader.number(1)? == OWN_STATION;
     let command = match command(reader, code) {
         Ok(command) if is_ours => command,
         Ok(_) => Err(Refusal::Route),

@@ -42,7 +42,8 @@ pub(super) struct Header {
 fn device(reader: &mut Reader<'_>, is_long: bool) -> Result<Device, Stop> {
     let (number_size, code_size) = if is_long { (4, 2) } else { (3, 1) };
     if reader.coding == Coding::Binary {
-        let (number, code) = (reader.number(number_size)?, reader.number(code_size)?);
+        let number = reader.number(number_size)?;
+        let code = reader.number(code_size)?;
         return Ok(Device(KINDS.iter().find(|it| it.1 == code).ok_or(Refusal::DeviceCode)?.2, number));
     }
     let name = String::from_utf8_lossy(reader.take(2 * code_size)?);
@@ -59,7 +60,8 @@ fn point_sizes(reader: &mut Reader<'_>) -> Result<Vec<usize>, Stop> {
 fn access(reader: &mut Reader<'_>, code: u16, is_bits: bool, is_long: bool) -> Result<Command, Stop> {
     Ok(match (code, is_bits) {
         (0x0401 | 0x1401, _) => {
-            let (first, count) = (device(reader, is_long)?, usize::from(reader.word()?));
+            let first = device(reader, is_long)?;
+            let count = usize::from(reader.word()?);
             if is_bits {
                 Refusal::BitCount.unless_within(count, 3584)
             } else {
@@ -85,7 +87,8 @@ fn access(reader: &mut Reader<'_>, code: u16, is_bits: bool, is_long: bool) -> R
             let sizes = point_sizes(reader)?;
             Refusal::ScatteredWordCount.unless_within(sizes.iter().map(|size| 10 + 2 * size).sum(), 1920)?;
             let point = |size: usize| {
-                let (device, value) = (device(reader, is_long)?, reader.number(2 * size)?);
+                let device = device(reader, is_long)?;
+                let value = reader.number(2 * size)?;
                 Ok((device, [value as u16, (value >> 16) as u16].into_iter().take(size).collect()))
             };
             Command::WriteScattered(sizes.into_iter().map(point).collect::<Result<_, Stop>>()?)
@@ -114,7 +117,9 @@ fn command(reader: &mut Reader<'_>, header: &mut Header) -> Result<Command, Stop
             Command::Echo(reader.take(length)?.to_vec())
         }
         [0x1001, 0] => {
-            let (_is_forced, clears_devices, _) = (reader.word()?, reader.number(1)? != 0, reader.number(1)?);
+            let _is_forced = reader.word()?;
+            let clears_devices = reader.number(1)? != 0;
+            reader.number(1)?;
             (!clears_devices).then_some(Command::Run).ok_or(Refusal::Command)?
         }
         [0x1002, 0] => reader.word().map(|_| Command::Stop)?,

@@ -132,8 +132,12 @@ impl fmt::Display for Notice {
 
 impl Banner {
     fn read(input: &mut Reader<'_>) -> Result<Self, Stop> {
-        let (foreground, background) = (input.paint()?, input.paint()?);
-        let (font, language, priority, _reserved) = (input.byte()?, input.word()?, input.byte()?, input.long()?);
+        let foreground = input.paint()?;
+        let background = input.paint()?;
+        let font = input.byte()?;
+        let language = input.word()?;
+        let priority = input.byte()?;
+        let _reserved = input.long()?;
         let length = input.word()?.into();
         Nak::COUNT.unless(length == input.rest.len()).map_err(Stop::Bad)?;
         Ok(Self { foreground, background, font, language, priority, text: input.many(length, Reader::raw)? })

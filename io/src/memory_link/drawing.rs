@@ -147,13 +147,18 @@ impl Reader<'_> {
     }
 
     fn text_style(&mut self) -> Result<TextStyle, Stop> {
-        let (font, rotation, direction) = (self.decimal_byte()?, self.digit()?, self.digit()?);
-        let (centering, decoration, shadow) = (self.digit()?, self.digit()?, self.paint()?);
+        let font = self.decimal_byte()?;
+        let rotation = self.digit()?;
+        let direction = self.digit()?;
+        let centering = self.digit()?;
+        let decoration = self.digit()?;
+        let shadow = self.paint()?;
         Ok(TextStyle { font, rotation, direction, centering, decoration, shadow })
     }
 
     fn text(&mut self, style: Option<TextStyle>) -> Result<Shape, Stop> {
-        let (at, size) = (self.point()?, self.digit()?);
+        let at = self.point()?;
+        let size = self.digit()?;
         let (height, width) = if self.is_ascii { (size, self.digit()?) } else { (size >> 4, size & 15) };
         let count = self.decimal_byte()?.into();
         if self.is_whole && self.rest.len() != count {
@@ -204,7 +209,9 @@ impl Shape {
             return input.text(style);
         }
         let kind = input.digit_after(if matches!(letter, b's' | b'c') { 3 } else { 1 })?;
-        let (line, pattern, extended) = (kind, kind, letter.is_ascii_lowercase());
+        let line = kind;
+        let pattern = kind;
+        let extended = letter.is_ascii_lowercase();
         Ok(match letter {
             b'L' | b'l' => {
                 let arrow = extended.then(|| Ok(Arrow { pattern: input.digit_after(2)?, direction: input.digit()? }));
@@ -224,8 +231,10 @@ impl Shape {
             b'y' => Self::FilledPolygon { points: input.points()?, pattern },
             _ => {
                 input.many(if extended { 2 } else { 0 }, Reader::digit)?;
-                let (center, radius) = (input.point()?, input.measure()?);
-                let (start, end) = (input.measure()?, input.measure()?);
+                let center = input.point()?;
+                let radius = input.measure()?;
+                let start = input.measure()?;
+                let end = input.measure()?;
                 match letter {
                     b'A' => Self::Arc { center, radius, start, end, line },
                     _ => Self::Pie { center, radius, start, end, line, extended },

@@ -48,7 +48,8 @@ impl<'a> Reader<'a> {
             [] | [_] => return Err(Stop::Short),
             _ => return Err(MALFORMED),
         };
-        (self.rest, self.sum) = (rest, self.sum.wrapping_add(byte));
+        self.rest = rest;
+        self.sum = self.sum.wrapping_add(byte);
         Ok(byte)
     }
 
@@ -194,7 +195,8 @@ impl Writer {
 pub(super) fn lan_frame(bytes: &[u8], marker: u8) -> Result<(u8, u8, &[u8], usize), Stop> {
     let mut header = Reader::stream(bytes, &[]);
     header.literal(marker)?;
-    let (transaction, destination) = (header.raw()?, header.raw()?);
+    let transaction = header.raw()?;
+    let destination = header.raw()?;
     header.literal(0)?;
     let length = header.long()? as usize;
     if transaction > 3 || destination > 15 || !(1..=super::framing::LONGEST_FRAME).contains(&length) {

@@ -158,11 +158,14 @@ impl Host {
 
     /// The link is up. Markers get the address and number of `marker`, counting on from there.
     pub fn connected(&mut self, byte_time: Duration, marker: Marker) {
-        (self.byte_time, self.marker) = (byte_time, marker);
+        self.byte_time = byte_time;
+        self.marker = marker;
         for (n, (peer, standing)) in self.peers.iter_mut().enumerate() {
             *standing = Standing { round: standing.round, ..Standing::default() };
             if peer.station == Some(BROADCAST) {
-                (standing.is_online, standing.is_in_step, standing.next_probe) = (true, true, Duration::MAX);
+                standing.is_online = true;
+                standing.is_in_step = true;
+                standing.next_probe = Duration::MAX;
                 self.events.push_back((n, Event::Online));
             }
         }
@@ -170,9 +173,12 @@ impl Host {
 
     /// The link is down, and every panel with it.
     pub fn disconnected(&mut self) {
-        (self.exchange, self.owes_keep_alive, self.deframer) = (None, false, ResponseDeframer::new(self.framing));
+        self.exchange = None;
+        self.owes_keep_alive = false;
+        self.deframer = ResponseDeframer::new(self.framing);
         for (n, (_, standing)) in self.peers.iter_mut().enumerate() {
-            (standing.is_online, standing.is_in_step) = (false, false);
+            standing.is_online = false;
+            standing.is_in_step = false;
             self.events.push_back((n, Event::Offline));
         }
     }
@@ -240,8 +246,10 @@ impl Host {
         }
         for (n, (peer, standing)) in self.peers.iter_mut().enumerate() {
             if standing.is_online && peer.station != Some(BROADCAST) {
-                (standing.is_online, standing.is_in_step, standing.query, standing.next_probe) =
-                    (false, false, None, now);
+                standing.is_online = false;
+                standing.is_in_step = false;
+                standing.query = None;
+                standing.next_probe = now;
                 self.events.push_back((n, Event::Offline));
             }
         }
@@ -259,7 +267,8 @@ impl Host {
         // The panel that has waited longest is looked for first, or some would never get a turn.
         let offline = self.peers.iter().enumerate().filter(|(_, (_, it))| !it.is_online && now >= it.next_probe);
         let sought = offline.min_by_key(|(_, (_, it))| it.next_probe).map(|(n, _)| n).filter(|_| may_search);
-        let (turn, count) = (self.turn, self.peers.len());
+        let turn = self.turn;
+        let count = self.peers.len();
         let (n, command) = (1..=count).map(|step| (turn + step) % count).find_map(|n| {
             let standing = &mut self.peers[n].1;
             match standing.query.take() {
@@ -274,7 +283,8 @@ impl Host {
 
     /// Without a command it sends a probe.
     fn send(&mut self, n: usize, command: Option<Command>, now: Duration) -> Vec<u8> {
-        let ((peer, standing), is_probe) = (&mut self.peers[n], command.is_none());
+        let (peer, standing) = &mut self.peers[n];
+        let is_probe = command.is_none();
         let command =
             command.unwrap_or(Command::Read { address: 0, count: peer.probe_counts[usize::from(standing.round)] });
         let count = if let Command::Read { count, .. } = command { Some(count) } else { None };
@@ -353,7 +363,8 @@ impl Host {
     }
 
     fn finish(&mut self, exchange: &Exchange, reply: Reply, now: Duration) {
-        let (n, standing) = (exchange.peer, &mut self.peers[exchange.peer].1);
+        let n = exchange.peer;
+        let standing = &mut self.peers[exchange.peer].1;
         let reply = match reply {
             Reply::Nak(nak) if exchange.is_probe || nak.is_transient() => return self.fail(exchange, now),
             Reply::Nak(_) | Reply::Outcome(Outcome::Unknown) if matches!(exchange.command, Command::Query(_)) => return,
@@ -368,7 +379,8 @@ impl Host {
             }
             reply => reply,
         };
-        (standing.next_probe, standing.has_unconfirmed) = (now + HEARTBEAT, false);
+        standing.next_probe = now + HEARTBEAT;
+        standing.has_unconfirmed = false;
         // A panel that answers probes and nothing else must still go offline.
         if !exchange.is_probe || standing.is_in_step || !standing.is_online {
             standing.failures = 0;
@@ -378,7 +390,9 @@ impl Host {
             standing.is_in_step &= !matches!(reply, Reply::Nak(_));
             return self.events.push_back((n, Event::Answered(reply)));
         }
-        (standing.is_in_step, standing.round, standing.unanswered_polls) = (true, !standing.round, 0);
+        standing.is_in_step = true;
+        standing.round = !standing.round;
+        standing.unanswered_polls = 0;
         if !std::mem::replace(&mut standing.is_online, true) | std::mem::take(&mut standing.was_away) {
             self.events.push_back((n, Event::Online));
         }
@@ -386,7 +400,8 @@ impl Host {
 
     fn fail(&mut self, exchange: &Exchange, now: Duration) {
         let (peer, standing) = &mut self.peers[exchange.peer];
-        (standing.is_in_step, standing.failures) = (false, standing.failures.saturating_add(1));
+        standing.is_in_step = false;
+        standing.failures = standing.failures.saturating_add(1);
         if std::mem::take(&mut standing.has_unconfirmed) {
             self.events.push_back((exchange.peer, Event::Doubt));
         }
@@ -395,7 +410,9 @@ impl Host {
         }
         if !standing.is_online || standing.failures > peer.retries.into() {
             let pause = (BACK_OFF.0 * (1 << (standing.failures - 1).min(8))).min(BACK_OFF.1);
-            (standing.is_online, standing.query, standing.next_probe) = (false, None, now + pause);
+            standing.is_online = false;
+            standing.query = None;
+            standing.next_probe = now + pause;
             self.events.push_back((exchange.peer, Event::Offline));
         }
     }

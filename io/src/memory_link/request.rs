@@ -64,7 +64,8 @@ impl Request {
 
     /// The whole frame.
     pub fn emit(&self, framing: Framing) -> Vec<u8> {
-        let (mut out, body) = (Writer::new(framing), self.command.emit(framing));
+        let mut out = Writer::new(framing);
+        let body = self.command.emit(framing);
         if framing != Framing::Lan {
             if framing.is_multidrop() {
                 out.byte(self.station.unwrap_or(0));
@@ -156,7 +157,8 @@ impl RequestDeframer {
             return bytes.iter().filter_map(|byte| self.push_ascii(*byte)).collect();
         }
         self.held.extend(bytes);
-        let (mut frames, mut rest) = (Vec::new(), self.held.as_slice());
+        let mut frames = Vec::new();
+        let mut rest = self.held.as_slice();
         while let Some((length, frame)) = self.front(rest) {
             frames.extend(frame);
             rest = rest.get(length.max(1)..).unwrap_or_default();
@@ -202,7 +204,8 @@ impl RequestDeframer {
 
     /// How many binary bytes at the front can be dealt with, and the frame that they are.
     fn front(&self, bytes: &[u8]) -> Option<(usize, Option<Result<Request, Refused>>)> {
-        let (framing, mut addressing) = (self.framing, Addressing::default());
+        let framing = self.framing;
+        let mut addressing = Addressing::default();
         if *bytes.first()? != self.start() {
             return Some((1, None));
         }

@@ -50,7 +50,9 @@ impl Response {
 
     /// The whole frame. It is empty for an ACK or a NAK that the mode does not send.
     pub fn emit(&self, framing: Framing) -> Vec<u8> {
-        let (mut out, body, options) = (Writer::new(framing), self.reply.emit(framing), framing.options());
+        let mut out = Writer::new(framing);
+        let body = self.reply.emit(framing);
+        let options = framing.options();
         let station = options.multidrop.then(|| Writer::new(framing).byte(self.station.unwrap_or(0)).bytes.clone());
         let station = station.unwrap_or_default();
         match self.reply {
@@ -74,7 +76,8 @@ impl Response {
         let doubled = std::mem::take(&mut input.doubled);
         let start = input.raw()?;
         if start == STX {
-            (input.doubled, input.sum) = (doubled, 0);
+            input.doubled = doubled;
+            input.sum = 0;
         }
         let station = input.byte()?;
         let reply = match start {
@@ -119,7 +122,8 @@ impl ResponseDeframer {
 
     /// A request is leaving. If it is a read, `words` is its count: a binary serial reply does not tell its length.
     pub fn expect(&mut self, words: Option<u16>) {
-        (self.words, self.copy) = (words.unwrap_or(self.words).min(512), None);
+        self.words = words.unwrap_or(self.words).min(512);
+        self.copy = None;
         // In Convert mode the rest of a damaged reply would pass for interrupts.
         self.is_lost &= self.framing == Framing::Convert;
     }
@@ -190,7 +194,8 @@ impl ResponseDeframer {
     }
 
     fn take_binary(&mut self, is_final: bool, found: &mut Found) {
-        let (framing, held) = (self.framing, std::mem::take(&mut self.held));
+        let framing = self.framing;
+        let held = std::mem::take(&mut self.held);
         let mut rest = held.as_slice();
         while let [first, others @ ..] = rest {
             if self.copy.take() == Some(*first) {
@@ -202,7 +207,9 @@ impl ResponseDeframer {
                 Ok((response, after)) if !self.is_lost || response.has_sum(framing) || framing == Framing::Lan => {
                     let may_be_doubled =
                         |it: &u8| response.reply == Reply::Ack && framing.doubled_by_panel().contains(it);
-                    (self.copy, self.is_lost, rest) = (response.station.filter(may_be_doubled), false, after);
+                    self.copy = response.station.filter(may_be_doubled);
+                    self.is_lost = false;
+                    rest = after;
                     found.push(Ok(response));
                 }
                 Err(Stop::Short) if !is_final => break,

@@ -62,8 +62,8 @@ impl Frame {
     pub fn find_reply(&self, example: Vec<u8>, received: &[u8]) -> Option<(Vec<u8>, usize)> {
         let (framing, header) = if self.transaction.is_some() { (Framing::Tcp, 7) } else { (Framing::Rtu, 1) };
         // The reply to a read begins with its function and length. The whole reply to a write is known.
-        let (function, known) =
-            (*example.first()?, if matches!(example[..], [1..=4 | 23, ..]) { 2 } else { example.len() });
+        let function = *example.first()?;
+        let known = if matches!(example[..], [1..=4 | 23, ..]) { 2 } else { example.len() };
         let shapes = [(example, known), (vec![function | EXCEPTION, 0], 1)];
         let shapes = shapes.map(|(pdu, known)| (self.reply(pdu).emit(), header + known));
         for rest in (0..received.len()).filter_map(|at| received.get(at..)) {

@@ -74,7 +74,8 @@ pub(crate) fn read(files: &GxDeveloperFiles) -> Result<Contents, Diagnostic> {
 
 /// An alias of 8 bytes and a comment of 32. Either may be blank.
 fn comment(entry: &mut Cursor<'_>) -> Option<Comment> {
-    let (alias, comment) = (entry.take(8)?, entry.take(32)?);
+    let alias = entry.take(8)?;
+    let comment = entry.take(32)?;
     let is_blank = comment.iter().all(|byte| matches!(byte, b' ' | 0));
     Some(Comment::InCodePage(if is_blank { alias } else { comment }.trim_ascii_end().to_vec()))
 }

@@ -55,7 +55,9 @@ pub(super) fn read_parameters(bytes: &[u8], contents: &mut Contents) -> Result<(
 fn latch_ranges(mut record: Cursor<'_>) -> Option<Vec<(Area, Range<u16>)>> {
     let areas = [Area::M, Area::S, Area::C, Area::LongC, Area::D].into_iter().take(record.u16()?.into());
     let range = |area| {
-        let (kind, count, first) = (record.u16()?, record.u16()?, record.u16()?);
+        let kind = record.u16()?;
+        let count = record.u16()?;
+        let first = record.u16()?;
         if count == 0 {
             return Some((area, 0..0));
         }
@@ -69,7 +71,9 @@ fn latch_ranges(mut record: Cursor<'_>) -> Option<Vec<(Area, Range<u16>)>> {
 fn devices(table: &mut Cursor<'_>, count: fn(&mut Cursor<'_>) -> Option<u32>) -> Option<Vec<Option<Device>>> {
     let mut devices = Vec::new();
     for _ in 0..table.u16()? {
-        let (kind, first, count) = (table.u16()?, table.u32()?, count(table)?);
+        let kind = table.u16()?;
+        let first = table.u32()?;
+        let count = count(table)?;
         (devices.len() as u64 + u64::from(count) <= MOST_DEVICES).then_some(())?;
         devices.extend((0..count).map(|n| device(kind, first.checked_add(n)?)));
     }

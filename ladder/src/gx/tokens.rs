@@ -38,8 +38,11 @@ fn next<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
 
 /// The instructions through END, and the bytes that they take.
 pub(crate) fn decode(tokens: &[u8]) -> Result<(Vec<Entry<'_>>, &[u8]), Diagnostic> {
-    let (mut rest, mut entries, mut next_step) = (tokens, Vec::<Entry<'_>>::new(), 0);
-    let (mut statements, mut modifiers) = (Vec::new(), Vec::new());
+    let mut rest = tokens;
+    let mut entries = Vec::<Entry<'_>>::new();
+    let mut next_step = 0;
+    let mut statements = Vec::new();
+    let mut modifiers = Vec::new();
     loop {
         let step = entries.last().map_or(0, |entry| entry.step);
         let broken = || damaged(format_args!("the program breaks off at step {step}, before END"));

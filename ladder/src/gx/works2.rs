@@ -34,7 +34,8 @@ impl<'a> Streams<'a> {
     }
 
     fn read_start(&mut self, name: &str, most: usize) -> Result<Vec<u8>, Diagnostic> {
-        let (mut bytes, most) = (Vec::new(), most.min(self.may_read + 1) as u64);
+        let mut bytes = Vec::new();
+        let most = most.min(self.may_read + 1) as u64;
         let read = self.file.open_stream(name).and_then(|stream| stream.take(most).read_to_end(&mut bytes));
         let length = read.map_err(|error| damaged(format_args!("its part {name} cannot be read ({error})")))?;
         self.may_read = self.may_read.checked_sub(length).ok_or_else(|| too_large("more than 48 MiB"))?;
@@ -54,7 +55,9 @@ struct Part {
 
 /// The fields of each row of a .NET data set, without the former rows that `diffgr:before` holds.
 fn rows<const N: usize>(xml: &[u8], row: &str, fields: [&str; N]) -> Result<Vec<[String; N]>, Diagnostic> {
-    let (mut reader, mut rows, mut field) = (quick_xml::Reader::from_reader(xml), Vec::<[String; N]>::new(), None);
+    let mut reader = quick_xml::Reader::from_reader(xml);
+    let mut rows = Vec::<[String; N]>::new();
+    let mut field = None;
     let broken = |error: quick_xml::Error| damaged(format_args!("its XML cannot be read ({error})"));
     loop {
         match reader.read_event().map_err(broken)? {
@@ -131,14 +134,19 @@ fn read_parts(parts: &[Part], streams: &mut Streams<'_>) -> Result<Contents, Dia
 
 fn cpu_and_code_page(part: &[u8]) -> Option<(String, u32)> {
     let mut part = Cursor(part);
-    let (_name, cpu, _description, _) = (part.text()?, part.text()?, part.text()?, part.take(42)?);
+    let _name = part.text()?;
+    let cpu = part.text()?;
+    let _description = part.text()?;
+    part.take(42)?;
     Some((cpu, part.u32()?))
 }
 
 /// Of a source or of compiled code: whether it waits to be compiled, and what follows its head.
 fn after_head(part: &[u8]) -> Option<(bool, Cursor<'_>)> {
     let mut part = Cursor(part);
-    let (_title, _description, _) = (part.text()?, part.text()?, part.take(38)?);
+    let _title = part.text()?;
+    let _description = part.text()?;
+    part.take(38)?;
     Some((part.u32()? == 1, part))
 }
 

@@ -154,7 +154,8 @@ impl<'a> Builder<'a> {
         let operands = self.operands(form, &statement);
         let all_read = operands.is_some();
         let mut instruction = Instruction::new(form, operands.unwrap_or_default(), span);
-        (instruction.statement, instruction.note) = (statement.heading, statement.note);
+        instruction.statement = statement.heading;
+        instruction.note = statement.note;
         let mut lack = self.options.hardware.lack_for(&instruction);
         if lack.is_none() && all_read {
             let problems = statement.operands.iter().enumerate().filter_map(|(position, token)| {
@@ -200,7 +201,8 @@ impl<'a> Builder<'a> {
         let message = format!("`{instruction}` needs {hardware}, which a PC lacks");
         // Without a contact or a loop, the rest of the program would do something else.
         let skippable = matches!(instruction.row().role(), Role::Output | Role::Hardware(_) | Role::Label);
-        let (code, span) = (Code::NeedsHardware, &instruction.span);
+        let code = Code::NeedsHardware;
+        let span = &instruction.span;
         match (skippable, self.options.skip_unsupported) {
             (true, true) => {
                 let hint = format!("it is skipped, and its results keep their values; better, {remedy}");
@@ -298,7 +300,8 @@ impl<'a> Builder<'a> {
 
     /// What is wrong with the file as a whole, once each of its lines is right.
     fn check_whole_file(&mut self) {
-        let (instructions, source) = (&self.listing.instructions, &self.findings.source);
+        let instructions = &self.listing.instructions;
+        let source = &self.findings.source;
         let is_foreign = |it: &&Instruction| !(it.statement.is_ascii() && it.note.is_ascii());
         if let Some((guess, first)) = source.guessed_encoding().zip(instructions.iter().find(is_foreign)) {
             let message = format!("the comments depend on the file's encoding, which was guessed to be {guess}");

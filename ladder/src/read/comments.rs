@@ -55,8 +55,8 @@ pub(crate) fn read(source: &Source, findings: &mut Findings) -> IndexMap<Device,
                 if let Some(rest) = comments.iter().skip(columns - 1).find(|cell| !cell.is_empty())
                     && !std::ptr::eq(rest, comment)
                 {
-                    let (message, hint) =
-                        (format!("the name of {device} is cut to `{name}`"), "put it in double quotes");
+                    let message = format!("the name of {device} is cut to `{name}`");
+                    let hint = "put it in double quotes";
                     findings.warn(Code::CutName, &source.span_of(rest.written), message, hint);
                 }
                 if *names.entry(device).or_insert_with(|| name.clone()) != name {

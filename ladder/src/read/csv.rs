@@ -67,7 +67,8 @@ impl<'a> Export<'a> {
             heading.extend(statement.text().lines().flat_map(|line| [line.trim(), "\n"]));
             if !mnemonic.is_empty() {
                 is_bare = !mnemonic.quoted;
-                let (mnemonic, heading) = (token(source, mnemonic), std::mem::take(&mut heading));
+                let mnemonic = token(source, mnemonic);
+                let heading = std::mem::take(&mut heading);
                 builder.add_all(open.replace(Statement::new(step_number(step), mnemonic, heading)));
             }
             for comment in [label_statement, note].iter().filter(|cell| !cell.is_empty()) {
@@ -157,7 +158,8 @@ fn operand_token<'a>(source: &Source, cell: Cell<'a>, quotes_are_its_own: bool) 
     }
     if cell.quoted && quotes_are_its_own {
         // The blanks that were trimmed from the cell are part of the string.
-        let (before, after) = (source.text().get(..plain.span.start), source.text().get(plain.span.end..));
+        let before = source.text().get(..plain.span.start);
+        let after = source.text().get(plain.span.end..);
         let before = before.and_then(|it| it.rsplit('"').next()).unwrap_or_default();
         let after = after.and_then(|it| it.split('"').next()).unwrap_or_default();
         return Token { text: format!("{before}{text}{after}").into(), quoted: true, ..plain };

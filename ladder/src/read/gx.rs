@@ -37,7 +37,8 @@ pub(crate) fn read(name: &str, contents: Contents, options: &LoadOptions) -> Res
     let text_encoding = if options.keep_code_page { encoding } else { options.text_encoding };
     let options = LoadOptions { text_encoding, ..*options };
     let mut builder = Builder::new(&options, &mut findings);
-    (builder.names_steps, builder.trusts_numbers) = (true, true);
+    builder.names_steps = true;
+    builder.trusts_numbers = true;
     builder.add_all(statements);
     let listing = builder.finish();
     let names = contents.comments.into_iter().map(|(device, comment)| match comment {
@@ -96,7 +97,8 @@ fn statement(entry: &Entry<'_>, encoding: TextEncoding, list: &mut String) -> Op
             list.push(' ');
             Token { text: text.into(), quoted, span }
         });
-    let (mnemonic, operands) = (words.next()?, words.collect());
+    let mnemonic = words.next()?;
+    let operands = words.collect();
     list.pop();
     list.push('\n');
     let line = |bytes: &&[u8]| on_one_line(&encoding.decode(bytes));

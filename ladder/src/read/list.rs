@@ -27,7 +27,8 @@ pub(super) fn read(source: &Source, builder: &mut Builder<'_>) {
     let mut heading = String::new();
     let mut open: Option<Statement<'_>> = None;
     let mut lines = source.text().lines().filter(|text| !text.trim().is_empty()).peekable();
-    let (mut is_first, mut titles) = (true, None);
+    let mut is_first = true;
+    let mut titles = None;
     while let Some(text) = lines.next() {
         if builder.is_full() {
             return;
@@ -50,7 +51,8 @@ pub(super) fn read(source: &Source, builder: &mut Builder<'_>) {
         let mut number = take_numbering(&mut tokens);
         // A label may share its line with the instruction that it marks.
         if matches!(&tokens[..], [label, next, ..] if is_label(label) && is_mnemonic(next)) {
-            let (mnemonic, heading) = (tokens.remove(0), std::mem::take(&mut heading));
+            let mnemonic = tokens.remove(0);
+            let heading = std::mem::take(&mut heading);
             builder.add_all(open.replace(Statement::new(number.take(), mnemonic, heading)));
         }
         let mut tokens = joined(tokens).into_iter().peekable();
@@ -64,7 +66,8 @@ pub(super) fn read(source: &Source, builder: &mut Builder<'_>) {
             statement.operands.extend(tokens);
             statement.add_note(comment.unwrap_or_default());
         } else if let Some(mnemonic) = tokens.next() {
-            let (heading, note) = (std::mem::take(&mut heading), comment.unwrap_or_default().to_owned());
+            let heading = std::mem::take(&mut heading);
+            let note = comment.unwrap_or_default().to_owned();
             builder.add_all(open.replace(Statement { number, mnemonic, operands: tokens.collect(), heading, note }));
         }
     }

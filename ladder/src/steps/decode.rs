@@ -51,7 +51,9 @@ pub(crate) fn program(
 ) -> Result<Program, Rejection> {
     let end = words.iter().position(|&word| word == END);
     let length = end.unwrap_or_else(|| words.iter().rposition(|&word| word != NOP).map_or(0, |last| last + 1));
-    let (mut list, mut lines, mut step) = (String::new(), Vec::new(), 0);
+    let mut list = String::new();
+    let mut lines = Vec::new();
+    let mut step = 0;
     for group in words.get(..length).unwrap_or_default().chunk_by(|_, &next| opcodes::continues(next)) {
         let instruction =
             instruction(group, options.text_encoding).map_err(|fx_code| unreadable(name, group, step, fx_code))?;

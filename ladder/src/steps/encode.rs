@@ -32,7 +32,8 @@ pub(super) fn instruction(instruction: &Instruction) -> Encoded {
     if let Some(steps) = instruction.row().steps {
         return Err(steps.into());
     }
-    let (mut words, mut unknown) = (vec![opcode], 0);
+    let mut words = vec![opcode];
+    let mut unknown = 0;
     for (operand, parameter) in instruction.operands.iter().zip(instruction.row().parameters()) {
         match applied_operand(instruction, operand, parameter) {
             Ok(encoded) => words.extend(encoded),

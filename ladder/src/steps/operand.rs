@@ -179,9 +179,11 @@ pub(super) fn move_long_counter([first, second]: [u16; 2]) -> [u16; 2] {
 /// Reads two or four words. Bits that mean nothing are left for the caller to find by encoding again.
 pub(super) fn decode(words: &[u16]) -> Option<Operand> {
     let [first, second, ..] = *words else { return None };
-    let (first_tag, tag) = (tag_of(first), tag_of(second));
+    let first_tag = tag_of(first);
+    let tag = tag_of(second);
     let value = words.iter().rev().fold(0, |value, word| value << 8 | u32::from(word & 0xFF));
-    let (code, device_index) = (value as u16 & 0x3FFF, (value as u16 >> 14) + 4 * u16::from(tag & 1));
+    let code = value as u16 & 0x3FFF;
+    let device_index = (value as u16 >> 14) + 4 * u16::from(tag & 1);
     let constant_index = u16::from(tag & 7);
     let (base, number) = match (first_tag & !(BY_V | BY_Z), tag & !1) {
         (DECIMAL, FLOAT) => (Base::Float(f32::from_bits(value)), 0),

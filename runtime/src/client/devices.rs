@@ -42,13 +42,16 @@ impl Client {
 
     /// Stores a value. Up to 64 bytes arrive between the same two scans; bits that do not fill a byte go one by one.
     pub fn set(&mut self, assignment: &Assignment) -> Result<(), Error> {
-        let (block, value, mut copy) = (assignment.block, &assignment.value, Memory::cleared());
+        let block = assignment.block;
+        let value = &assignment.value;
+        let mut copy = Memory::cleared();
         let purpose = format!("change {value}");
         if block.cell() == Cell::WordBit {
             self.fetch(block, value, &mut copy)?;
         }
         assignment.apply(&mut copy);
-        let (first, last) = (block.addresses().next(), block.addresses().last());
+        let first = block.addresses().next();
+        let last = block.addresses().last();
         let is_wanted = |bit| (first..=last).contains(&Some(Address::Bit(bit)));
         let is_whole =
             |place: &Place| !matches!(*place, Place::EightBits(bit) if !is_wanted(bit) || !is_wanted(bit.plus(7)));
@@ -109,8 +112,10 @@ impl Client {
 }
 
 fn run_in(map: &Map, space: Space, block: Block) -> Option<Run> {
-    let (first, last) = (block.addresses().next()?, block.addresses().last()?);
-    let (address, last_address) = (map.byte_address(first)?, map.byte_address(last)?);
+    let first = block.addresses().next()?;
+    let last = block.addresses().last()?;
+    let address = map.byte_address(first)?;
+    let last_address = map.byte_address(last)?;
     let count = usize::from(last_address.checked_sub(address)?) + if matches!(last, Address::Word(_)) { 2 } else { 1 };
     Some(Run { space, address, places: map.places(address, count)? })
 }

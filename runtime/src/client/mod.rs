@@ -54,7 +54,8 @@ impl Client {
             let bytes = client.read_bytes(Space::Classic, address, 2, "read its model")?;
             Ok::<_, Error>(bytes.try_into().map_or(0, i16::from_le_bytes))
         };
-        let (first, second) = (register(0x0E02)?, register(0x0ECA)?);
+        let first = register(0x0E02)?;
+        let second = register(0x0ECA)?;
         client.model = Model::identified_by(first, second);
         Ok(client)
     }
@@ -91,7 +92,9 @@ impl Client {
 
     fn exchange(&mut self, request: &Request) -> io::Result<Option<Reply>> {
         self.connection.send(&request.emit().emit())?;
-        let (deadline, mut deframer, mut buffer) = (Instant::now() + TIMEOUT, Deframer::default(), [0; 1024]);
+        let deadline = Instant::now() + TIMEOUT;
+        let mut deframer = Deframer::default();
+        let mut buffer = [0; 1024];
         while let Some(left) = deadline.checked_duration_since(Instant::now()) {
             let length = self.connection.receive(&mut buffer, left)?;
             if let Some(frame) = buffer.iter().take(length).find_map(|&byte| deframer.push(byte)) {
@@ -113,7 +116,8 @@ impl Client {
     fn read_bytes(&mut self, space: Space, address: u16, count: usize, purpose: &str) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::with_capacity(count);
         while bytes.len() < count {
-            let (at, length) = (address.wrapping_add(bytes.len() as u16), (count - bytes.len()).min(CHUNK));
+            let at = address.wrapping_add(bytes.len() as u16);
+            let length = (count - bytes.len()).min(CHUNK);
             match self.ask(&Request::Read(space, at, length as u8))? {
                 Reply::Data(data) => bytes.extend(data),
                 _ => return Err(self.refused(purpose)),

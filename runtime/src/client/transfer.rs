@@ -55,7 +55,8 @@ impl Client {
             return convert::save(output, &bytes_of(&words));
         }
         let mut options = LoadOptions::default();
-        (options.keep_unsupported, options.text_encoding) = (true, self.text_encoding);
+        options.keep_unsupported = true;
+        options.text_encoding = self.text_encoding;
         let program = Program::decode(&self.link.to_string(), &words, &options).map_err(|it| it.report)?;
         convert::write(&program, output, format)
     }
@@ -111,7 +112,9 @@ impl Client {
         let mut hardware = Hardware::default();
         let Reply::Data(bytes) = self.ask(&Request::Read(map::OWN_SPACE, map::HARDWARE, 4))? else { return Ok(()) };
         let [0, channels, blocks, axes] = bytes[..] else { return Ok(()) };
-        (hardware.channels, hardware.blocks, hardware.axes) = (channels, blocks, axes);
+        hardware.channels = channels;
+        hardware.blocks = blocks;
+        hardware.axes = axes;
         let Some((instruction, Lack { hardware, remedy, .. })) = lack(hardware) else { return Ok(()) };
         let place = program.source().place(instruction.span().start);
         Err(self.failure(format!(
@@ -163,7 +166,8 @@ impl Client {
 
     /// Writes the words that differ, and those between them.
     fn change_parameters(&mut self, old: &Parameters, new: &Parameters) -> Result<(), Error> {
-        let (old, new) = (words_of(&old.0), words_of(&new.0));
+        let old = words_of(&old.0);
+        let new = words_of(&new.0);
         let changed = || (0..new.len()).filter(|&n| old.get(n) != new.get(n));
         let Some((first, last)) = changed().next().zip(changed().next_back()) else { return Ok(()) };
         let (space, address) = self.split(FIRST_ADDRESS + 2 * first as u32);
@@ -223,7 +227,9 @@ impl Client {
         words: &[u16],
         progress: &mut impl FnMut(Progress),
     ) -> Result<(), Error> {
-        let (total, piece_steps, is_extended) = (words.len(), self.piece_steps(), self.model != Model::Fx);
+        let total = words.len();
+        let piece_steps = self.piece_steps();
+        let is_extended = self.model != Model::Fx;
         let pieces = || (0..).step_by(piece_steps).zip(words.chunks(piece_steps));
         self.change_parameters(old, new)?;
         if is_extended {

@@ -28,8 +28,8 @@ pub struct Imported(Project);
 pub fn import(input: &Path, folder: &Path, options: &Options) -> Result<Imported, Error> {
     let project = Project::load(input, &Options { keep_unsupported: true, ..options.clone() })?;
     let title = input.file_stem().unwrap_or(input.as_os_str()).to_string_lossy();
-    let (names, settings) =
-        (project.program.names().to_csv(&title), fmt::from_fn(|f| settings(&project, f)).to_string());
+    let names = project.program.names().to_csv(&title);
+    let settings = fmt::from_fn(|f| settings(&project, f)).to_string();
     write_project(folder, &[("main.il", &list(&project)?), ("names.csv", &names), ("plc.toml", &settings)])?;
     Ok(Imported(project))
 }
@@ -50,7 +50,8 @@ pub fn write_project(folder: &Path, files: &[(&str, &str)]) -> Result<(), Error>
 fn list(project: &Project) -> Result<String, Report> {
     let plain = Format::List.write(&project.program, "")?;
     let rung_ends: HashSet<usize> = project.diagram().rungs().iter().map(|rung| rung.instructions().end).collect();
-    let (mut text, mut instructions) = (String::new(), 0);
+    let mut text = String::new();
+    let mut instructions = 0;
     for line in String::from_utf8_lossy(&plain).lines() {
         let is_instruction = !line.starts_with(';');
         instructions += usize::from(is_instruction);
@@ -152,7 +153,8 @@ impl Imported {
 
 impl fmt::Display for Imported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Project { program, config, .. }, mut to_do) = (&self.0, Vec::new());
+        let Project { program, config, .. } = &self.0;
+        let mut to_do = Vec::new();
         let mut surroundings = config.surroundings();
         // Their special devices get a meaning along with the instructions that are listed below.
         let lacks = |part| {
@@ -183,9 +185,11 @@ impl fmt::Display for Imported {
             }
         }
         for ((_, hardware), uses) in &unsupported {
-            let (count, Some(first)) = (uses.len() - 1, uses.first()) else { continue };
+            let Some(first) = uses.first() else { continue };
+            let count = uses.len() - 1;
             let others = if count > 0 { format!(", and {count} more like it,") } else { String::new() };
-            let (step, remedy) = (first.step(), first.remedy().unwrap_or_default());
+            let step = first.step();
+            let remedy = first.remedy().unwrap_or_default();
             to_do.push(format!("`{first}` at step {step}{others} cannot run: it needs {hardware}; {remedy}"));
         }
         if !unsupported.is_empty() {

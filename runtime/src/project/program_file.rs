@@ -78,7 +78,8 @@ impl ProgramFile {
         })?;
         let read = |path: Option<PathBuf>| path.as_deref().map(read_file).transpose();
         let mut files = GxDeveloperFiles::default();
-        (files.program, files.project) = (read_file(&program)?, read(project)?);
+        files.program = read_file(&program)?;
+        files.project = read(project)?;
         files.parameters = read(below(&resources, &["param.wpa"]))?;
         files.comments = read(one(&["others"], "comment", ".wcd"))?;
         files.memory = read(one(&["others"], "main", ".wdv"))?;

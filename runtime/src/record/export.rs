@@ -80,7 +80,8 @@ impl History {
         };
         let mut export =
             Export { format, signals: (0..).zip(owners).map(signal).collect(), memory: Memory::cleared(), last: None };
-        let (latest, mut head) = (self.latest, Vec::new());
+        let latest = self.latest;
+        let mut head = Vec::new();
         // Writing to memory cannot fail.
         let _ = export.head(&mut head);
         let body = self.pages.into_iter().map(Some).chain([None]).map(move |page| {
@@ -157,8 +158,10 @@ impl Export {
         let firsts = BTreeSet::from_iter(changed.filter_map(|at| Some(*self.signals.range(..=at).next_back()?.0)));
         let mut signals = firsts.into_iter().filter_map(|at| self.signals.get(&at).map(|it| (it, self.value(at, it))));
         if self.format == TraceFormat::Csv {
-            let (scan, time) = (stamp.scan, stamp.time());
-            let (whole, fraction) = (time.as_secs(), time.subsec_micros());
+            let scan = stamp.scan;
+            let time = stamp.time();
+            let whole = time.as_secs();
+            let fraction = time.subsec_micros();
             return signals
                 .try_for_each(|(it, value)| writeln!(out, "{scan},{whole}.{fraction:06},{},{value}", it.name));
         }

@@ -131,7 +131,8 @@ impl<'a> Entry<'a> {
     }
 
     fn expect<T>(self, found: Option<T>, wanted: &str) -> Option<T> {
-        let (key, actual) = (self.key, self.value.get_ref().type_str());
+        let key = self.key;
+        let actual = self.value.get_ref().type_str();
         self.accept(
             found.ok_or_else(|| Invalid::new(format!("`{key}` cannot be this {actual}"), format!("give {wanted}"))),
         )

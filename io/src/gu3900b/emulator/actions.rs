@@ -24,7 +24,8 @@ pub(super) struct Blink {
 impl Blink {
     /// `None` while the screen looks normal; otherwise whether it is inverted rather than blank.
     pub(super) fn shows_inverse(self, now: Duration) -> Option<bool> {
-        let (elapsed, period) = (now.saturating_sub(self.start).as_nanos(), self.period.as_nanos());
+        let elapsed = now.saturating_sub(self.start).as_nanos();
+        let period = self.period.as_nanos();
         let is_running = self.cycles == 0 || elapsed < period * u128::from(self.cycles);
         (is_running && elapsed.checked_rem(period)? >= self.normal.as_nanos()).then_some(self.inverts)
     }
@@ -55,33 +56,52 @@ impl Emulator {
             0x01 => self.clock = self.clock.saturating_add(Duration::from_millis(500) * p.byte()?.into()),
             0x02 => self.wait(p.byte()?.into()),
             0x10 => {
-                let (shift, count, pause) = (p.word(addresses)?, p.word(1..)?, p.byte()?);
+                let shift = p.word(addresses)?;
+                let count = p.word(1..)?;
+                let pause = p.byte()?;
                 self.begin(Effect::Scroll { shift }, count, if pause == 0 { count } else { 1 }, pause.into());
             }
             0x11 => {
-                let (pattern, normal, other, cycles) = (p.byte_in(0..=2)?, p.byte()?, p.byte()?, p.byte()?);
-                let (unit, period) = (self.size.timing_unit(), u32::from(normal) + u32::from(other));
-                let (inverts, start, normal) = (pattern == 2, self.clock, unit * normal.into());
+                let pattern = p.byte_in(0..=2)?;
+                let normal = p.byte()?;
+                let other = p.byte()?;
+                let cycles = p.byte()?;
+                let unit = self.size.timing_unit();
+                let period = u32::from(normal) + u32::from(other);
+                let inverts = pattern == 2;
+                let start = self.clock;
+                let normal = unit * normal.into();
                 self.settings.blink =
                     (pattern != 0).then_some(Blink { inverts, start, normal, period: unit * period, cycles });
                 self.wait(period * u32::from(cycles));
             }
             0x12 => {
-                let (direction, pause, pattern) = (p.byte_in(0..=3)?, p.byte()?, p.byte()?);
+                let direction = p.byte_in(0..=3)?;
+                let pause = p.byte()?;
+                let pattern = p.byte()?;
                 let picture = vec![pattern; self.visible_bytes() as usize];
                 self.begin(Effect::Curtain { direction, picture }, CURTAIN_STEPS, 1, pause.into());
             }
             0x13 => {
-                let (direction, pause, picture) = (p.byte_in(0..=3)?, p.byte()?, self.page(p.word(addresses)?));
+                let direction = p.byte_in(0..=3)?;
+                let pause = p.byte()?;
+                let picture = self.page(p.word(addresses)?);
                 self.begin(Effect::Curtain { direction, picture }, CURTAIN_STEPS, 1, pause.into());
             }
             0x14 => {
-                let (pause, picture) = (p.byte()?, self.page(p.word(addresses)?));
+                let pause = p.byte()?;
+                let picture = self.page(p.word(addresses)?);
                 self.begin(Effect::Dissolve { picture }, DISSOLVE_MASKS.len() as i32, 1, 4 * u32::from(pause));
             }
             0x40 => match p.byte()? {
-                power @ (0x00 | 0x01) => (self.settings.is_on, self.settings.saves_screen) = (power == 1, false),
-                0x10 => (self.settings.saves_screen, self.last_input) = (self.received.is_empty(), self.clock),
+                power @ (0x00 | 0x01) => {
+                    self.settings.is_on = power == 1;
+                    self.settings.saves_screen = false;
+                }
+                0x10 => {
+                    self.settings.saves_screen = self.received.is_empty();
+                    self.last_input = self.clock;
+                }
                 0x11 => self.settings.idle_minutes = p.byte_in(1..)?,
                 _ => {}
             },
@@ -114,7 +134,8 @@ impl Emulator {
     }
 
     pub(super) fn step_action(&mut self, mut action: Action) {
-        let (before, after) = (action.done, action.end.min(action.done + action.stride));
+        let before = action.done;
+        let after = action.end.min(action.done + action.stride);
         let stride = after - before;
         match &action.effect {
             Effect::Scroll { shift } => self.screen.view = self.screen.address(self.screen.view, shift * stride),

@@ -77,7 +77,8 @@ impl Emulator {
 
     fn set_mode(&mut self, mode: Mode, is_scrolling: bool) {
         let window = self.windows.current_mut();
-        (window.mode, window.is_scrolling) = (mode, is_scrolling);
+        window.mode = mode;
+        window.is_scrolling = is_scrolling;
     }
 
     /// `1F 28 67`
@@ -102,7 +103,8 @@ impl Emulator {
             0x14 => self.change_pair_glyph(p, PAIR_32X32, true)?,
             0x15 => self.change_pair_glyph(p, PAIR_32X32, false)?,
             0x40 => {
-                let (across, down) = (p.byte_in(1..=4)?, p.byte_if(|times| self.settings.can_magnify_down(times))?);
+                let across = p.byte_in(1..=4)?;
+                let down = p.byte_if(|times| self.settings.can_magnify_down(times))?;
                 self.settings.magnification = (across.into(), down.into());
             }
             0x41 => self.settings.set(switch::BOLD, p.byte()?),
@@ -117,9 +119,13 @@ impl Emulator {
             // The speed and the parity belong to the link.
             0x10 => _ = (p.byte_in(0..=6)?, p.byte_in(0..=2)?),
             0x20 if !self.in_macro => {
-                let settings = &mut self.settings;
-                (settings.macro_ends_on_one_byte, settings.macro_end_byte, settings.macro_end_keeps_window) =
-                    (p.flag()?, p.byte()?, p.flag()?);
+                // All three are read first, because a command that stops halfway must change nothing.
+                let ends_on_one_byte = p.flag()?;
+                let end_byte = p.byte()?;
+                let keeps_window = p.flag()?;
+                self.settings.macro_ends_on_one_byte = ends_on_one_byte;
+                self.settings.macro_end_byte = end_byte;
+                self.settings.macro_end_keeps_window = keeps_window;
             }
             _ => {}
         }
@@ -128,7 +134,8 @@ impl Emulator {
 
     /// `1F 28 70`
     fn port_command(&mut self, p: &mut Parameters<'_>) -> Outcome {
-        let (function, number) = (p.byte_if(|function| matches!(function, 0x01 | 0x10 | 0x20))?, p.byte()?);
+        let function = p.byte_if(|function| matches!(function, 0x01 | 0x10 | 0x20))?;
+        let number = p.byte()?;
         let port = self.ports.get_mut(usize::from(number)).ok_or(Stop::GivesUp)?;
         match function {
             0x01 => port.direction = p.byte()?,

@@ -28,7 +28,8 @@ pub(super) fn cell(p: &mut Parameters<'_>) -> Outcome<Cell> {
 impl Glyphs {
     /// `1B 26`
     pub(super) fn define(&mut self, p: &mut Parameters<'_>) -> Outcome {
-        let (cell, first) = (cell(p)?, p.byte_in(0x20..)?);
+        let cell = cell(p)?;
+        let first = p.byte_in(0x20..)?;
         let (width, height) = cell.size();
         let mut glyphs = Vec::new();
         for code in first..=p.byte_in(i32::from(first)..)? {
@@ -66,7 +67,8 @@ impl Emulator {
     /// The character that begins with this code, and its glyph before bold and magnification.
     pub(super) fn glyph(&self, code: u8, p: &mut Parameters<'_>) -> Outcome<(char, Bitmap)> {
         let settings = &self.settings;
-        let (cell, (width, height)) = (settings.cell, settings.cell.size());
+        let cell = settings.cell;
+        let (width, height) = settings.cell.size();
         if settings.two_byte && matches!(height, 16 | 32) && font::begins_pair(code, settings.language) {
             let pair = [code, p.byte()?];
             let character = font::pair_character(pair, settings.language);

@@ -27,21 +27,27 @@ impl Emulator {
         let frame = self.windows.current().frame;
         match p.byte()? {
             0x10 => {
-                let (pen, (x, y)) = (p.flag()?, self.position(p)?);
+                let pen = p.flag()?;
+                let (x, y) = self.position(p)?;
                 self.screen.fill(Area::new(x, y, 1, 1), pen);
             }
             0x11 => {
-                let (shape, pen, from, to) = (p.byte_in(0..=2)?, p.flag()?, self.position(p)?, self.position(p)?);
+                let shape = p.byte_in(0..=2)?;
+                let pen = p.flag()?;
+                let from = self.position(p)?;
+                let to = self.position(p)?;
                 self.draw_shape(shape, pen, from, to);
             }
             0x20 => {
-                let (at, source) = (self.position(p)?, self.source(p)?);
+                let at = self.position(p)?;
+                let source = self.source(p)?;
                 let offset = (p.word(..)?, p.word(..source.rows * 8)?);
                 let size = self.image_size(p, 1)?;
                 self.draw_image(&self.stored_image(&source, offset, size), at, frame);
             }
             0x21 => {
-                let (at, (width, height)) = (self.position(p)?, self.image_size(p, 1)?);
+                let at = self.position(p)?;
+                let (width, height) = self.image_size(p, 1)?;
                 self.draw_image(&Bitmap::from_columns(p.data(width * rows_of(height))?, width, height), at, frame);
             }
             0x30 => self.write_at_dot(p)?,
@@ -52,7 +58,8 @@ impl Emulator {
 
     /// `1F 28 66`
     pub(super) fn image_command(&mut self, p: &mut Parameters<'_>) -> Outcome {
-        let (area, cursor) = (self.windows.area(), self.windows.current().cursor);
+        let area = self.windows.area();
+        let cursor = self.windows.current().cursor;
         match p.byte()? {
             0x01 => {
                 let capacity = self.stores.image_ram.len() as i32;
@@ -61,7 +68,8 @@ impl Emulator {
                 write(&mut self.stores.image_ram, address, p.data(length)?);
             }
             0x10 => {
-                let (source, size) = (self.source(p)?, self.image_size(p, 8)?);
+                let source = self.source(p)?;
+                let size = self.image_size(p, 8)?;
                 self.draw_image(&self.stored_image(&source, (0, 0), size), cursor, area);
             }
             0x11 => {
@@ -69,7 +77,9 @@ impl Emulator {
                 self.draw_image(&Bitmap::from_columns(p.data(width * height / 8)?, width, height), cursor, area);
             }
             0x90 => {
-                let (source, width, rows) = (self.source(p)?, p.word(1..)?, p.word(1..=self.screen.rows)?);
+                let source = self.source(p)?;
+                let width = p.word(1..)?;
+                let rows = p.word(1..=self.screen.rows)?;
                 p.literal(FORMAT)?;
                 let speed = p.byte_in(0..=0x1F)?;
                 let bytes = tail(self.image_store(source.store), source.address).to_vec();

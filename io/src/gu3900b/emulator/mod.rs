@@ -194,7 +194,8 @@ impl Emulator {
         let command = mem::take(&mut self.command);
         self.wanted = 0;
         if let Err(Stop::Wants(length)) = self.execute(&mut Parameters::new(&command)) {
-            (self.command, self.wanted) = (command, length);
+            self.command = command;
+            self.wanted = length;
         }
     }
 
@@ -224,8 +225,11 @@ impl Emulator {
     fn reset(&mut self) {
         self.received.clear();
         self.drop_command();
-        (self.action, self.plain_macro, self.program) = (None, None, None);
-        (self.in_macro, self.in_setup) = (false, false);
+        self.action = None;
+        self.plain_macro = None;
+        self.program = None;
+        self.in_macro = false;
+        self.in_setup = false;
         self.ports = self.ports.map(|port| Port { input: port.input, ..Port::default() });
         self.stores.clear_ram();
         self.initialise();

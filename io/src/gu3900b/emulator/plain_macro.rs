@@ -58,7 +58,8 @@ impl Emulator {
     }
 
     fn end_plain_macro(&mut self) {
-        (self.plain_macro, self.in_macro) = (None, false);
+        self.plain_macro = None;
+        self.in_macro = false;
         self.drop_command();
         if !self.settings.macro_end_keeps_window {
             self.clear_window();

@@ -144,7 +144,8 @@ impl Screen {
         let inside = self.characters.iter().filter(|(cell, _)| area.holds(*cell));
         let moved = inside.map(|&(cell, character)| (Area { x: cell.x - left, y: cell.y - up, ..cell }, character));
         let moved: Vec<_> = moved.filter(|(cell, _)| area.holds(*cell)).collect();
-        let (old, rows) = (self.memory.clone(), self.rows);
+        let old = self.memory.clone();
+        let rows = self.rows;
         self.paint(area, |x, y, _| {
             x + left < area.right() && y + up < area.bottom() && column_dot(&old, rows, x + left, y + up)
         });

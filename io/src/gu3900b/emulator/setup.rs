@@ -114,7 +114,8 @@ impl Emulator {
             0x10 => format!("{:15}", "JIS,KSC,GB,BIG5"),
             0x11 => format!("{:15}", "JA,KO,ZH"),
             0x20 => {
-                let (first, count) = (p.byte()?, p.byte()?);
+                let first = p.byte()?;
+                let count = p.byte()?;
                 let blocks = self.stores.image_from.chunks(LARGE_BLOCK).skip(first.into()).take(count.into());
                 let sum: u32 = blocks.flatten().map(|&byte| u32::from(byte)).sum();
                 self.screen.work += LARGE_BLOCK as u64;

@@ -11,7 +11,8 @@ use super::{
 
 impl Emulator {
     fn cell_size(&self) -> (i32, i32) {
-        let ((width, height), (across, down)) = (self.settings.cell.size(), self.settings.magnification);
+        let (width, height) = self.settings.cell.size();
+        let (across, down) = self.settings.magnification;
         (width * across, height * down)
     }
 
@@ -37,7 +38,8 @@ impl Emulator {
 
     /// Makes room for a character, or for the bare step of `09`, and places it.
     fn put(&mut self, width: i32, glyph: Option<(char, Bitmap)>) {
-        let (area, height) = (self.windows.area(), self.cell_size().1);
+        let area = self.windows.area();
+        let height = self.cell_size().1;
         if width > area.width || height > area.height {
             return;
         }
@@ -51,7 +53,8 @@ impl Emulator {
             if excess > 0 || window.is_scrolling {
                 let dots = if window.is_scrolling { width } else { excess };
                 let window = self.windows.current_mut();
-                (window.cursor.0, window.is_scrolling) = (area.right() - width, true);
+                window.cursor.0 = area.right() - width;
+                window.is_scrolling = true;
                 return self.begin_slide(dots, self.settings.scroll_speed, dots, Effect::Character { width, glyph });
             }
         } else if excess > 0 {
@@ -71,7 +74,8 @@ impl Emulator {
 
     /// Draws at the cursor and moves on. The wrap waits for the next character, so a full last line stays in view.
     pub(super) fn place(&mut self, width: i32, glyph: Option<&(char, Bitmap)>) {
-        let (area, (x, y)) = (self.windows.area(), self.windows.current().cursor);
+        let area = self.windows.area();
+        let (x, y) = self.windows.current().cursor;
         if let Some((character, glyph)) = glyph {
             self.screen.draw(glyph, (x, y), area, self.settings.inverted, self.settings.mix);
             self.screen.label(Area::new(x, y, width, glyph.height), *character, area);
@@ -88,7 +92,8 @@ impl Emulator {
     }
 
     fn go_to_line(&mut self, mut y: i32) {
-        let (area, window) = (self.windows.area(), *self.windows.current());
+        let area = self.windows.area();
+        let window = *self.windows.current();
         let excess = y + self.cell_size().1 - area.bottom();
         if excess > 0 && window.mode == Mode::Vertical {
             let last = window.cursor.1;
@@ -109,7 +114,9 @@ impl Emulator {
 
     /// A code below 20 that stands alone. Unlisted ones do nothing.
     pub(super) fn control(&mut self, code: u8) {
-        let (area, window, (width, height)) = (self.windows.area(), *self.windows.current(), self.cell_size());
+        let area = self.windows.area();
+        let window = *self.windows.current();
+        let (width, height) = self.cell_size();
         let (x, y) = window.cursor;
         match code {
             0x08 if x - width >= area.x => self.windows.move_to(x - width, y),
@@ -136,7 +143,9 @@ impl Emulator {
         let frame = self.windows.current().frame;
         let start = p.word(..)?;
         super::parameters::require(start < frame.width || start == CONTINUE)?;
-        let (y, replies, length) = (frame.y + p.word(..frame.height)?, p.flag()?, p.byte()?);
+        let y = frame.y + p.word(..frame.height)?;
+        let replies = p.flag()?;
+        let length = p.byte()?;
         let mut text = Parameters::new(p.data(length.into())?);
         let mut x = if start == CONTINUE { self.settings.dot_text_x } else { start };
         let mut inverted = self.settings.inverted;

@@ -54,7 +54,8 @@ impl Emulator {
         }
         let lines = rows.into_values().map(|mut cells| {
             cells.sort_unstable();
-            let (mut line, mut end) = (String::new(), 0);
+            let mut line = String::new();
+            let mut end = 0;
             for (left, right, character) in cells {
                 if left > end && character != ' ' && !line.ends_with(' ') {
                     line.push(' ');

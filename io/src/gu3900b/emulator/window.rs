@@ -71,7 +71,8 @@ impl Windows {
     /// Moves the cursor, which ends the scrolling state.
     pub(super) fn move_to(&mut self, x: i32, y: i32) {
         let window = self.current_mut();
-        (window.cursor, window.is_scrolling) = ((x, y), false);
+        window.cursor = (x, y);
+        window.is_scrolling = false;
     }
 
     pub(super) fn set_cursor(&mut self, x: i32, row: i32) {
@@ -113,7 +114,8 @@ impl Windows {
 
     fn definition(&self, p: &mut Parameters<'_>) -> Outcome<Window> {
         let (columns, rows) = (self.base.frame.width, self.base.frame.height / 8);
-        let (x, row) = (p.word(..columns)?, p.word(..rows)?);
+        let x = p.word(..columns)?;
+        let row = p.word(..rows)?;
         Ok(Window::new(Area::new(x, row * 8, p.word(1..=columns - x)?, p.word(1..=rows - row)? * 8)))
     }
 }

@@ -13,7 +13,8 @@ const DATA_IN_LINE: usize = 32;
 pub fn disassemble(bytes: &[u8]) -> String {
     let reach = flow::trace(bytes);
     let mut lines: BTreeMap<usize, Result<Instruction, Vec<i64>>> = BTreeMap::new();
-    let (mut at, mut wide) = (0, false);
+    let mut at = 0;
+    let mut wide = false;
     while let Some(&byte) = bytes.get(at) {
         let can_run = reach.starts.contains(&(at, wide));
         match Instruction::parse(bytes, at, wide).filter(|(it, _)| can_run && it.mistake().is_none()) {

@@ -15,9 +15,11 @@ pub(super) struct Reach {
 
 /// Takes every comparison to go both ways.
 pub(super) fn trace(bytes: &[u8]) -> Reach {
-    let (mut reach, mut open) = (Reach::default(), vec![(0, false)]);
+    let mut reach = Reach::default();
+    let mut open = vec![(0, false)];
     // What follows a call can run only once some return can.
-    let (mut after_calls, mut can_return) = (Vec::new(), false);
+    let mut after_calls = Vec::new();
+    let mut can_return = false;
     while let Some((at, wide)) = open.pop().or_else(|| after_calls.pop_if(|_| can_return)) {
         let Some(at) = usize::try_from(at).ok().filter(|&at| at < bytes.len()) else {
             reach.leaves = true;

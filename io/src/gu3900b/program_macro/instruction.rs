@@ -183,7 +183,8 @@ impl Form {
             let field = rest.split_off(..size)?;
             Some((field.iter().rfold(0, |value, &byte| value << 8 | i64::from(byte)), bytes.len() - rest.len()))
         };
-        let (mut values, mut end) = (Vec::new(), at + self.code.len());
+        let mut values = Vec::new();
+        let mut end = at + self.code.len();
         for &part in self.parts.iter().filter(|part| part.size(wide) > 0) {
             let count = if part.is_list() { Some(take(2)?.0).filter(|count| (1..=255).contains(count))? } else { 1 };
             for _ in 0..count {

@@ -85,7 +85,8 @@ impl Form {
     fn read(&self, mut words: &[&str], wide: bool, labels: Labels<'_>) -> Option<Vec<i64>> {
         let mut values = Vec::new();
         for &part in self.parts {
-            let (word, all) = (*words.first()?, words);
+            let word = *words.first()?;
+            let all = words;
             words = words.get(if part.is_list() { words.len() } else { 1 }..)?;
             match part {
                 Part::Keyword(keyword) => keyword.eq_ignore_ascii_case(word).then_some(())?,

@@ -69,21 +69,20 @@ struct Compiler<'a> {
 impl Macro {
     /// Compiles a source, or gives its problems.
     pub fn compile(text: &str, files: &mut dyn Files) -> Result<Self, Vec<Problem>> {
-        let (including, line, defines, statements, marks, names, blocks, problems) = Default::default();
         let variables = Variables::new();
         let mut compiler = Compiler {
             files,
             files_read: 0,
-            including,
+            including: Vec::new(),
             lines: 0,
-            line,
+            line: (0, 0..0),
             variables,
-            defines,
-            statements,
-            marks,
-            names,
-            blocks,
-            problems,
+            defines: HashMap::new(),
+            statements: Vec::new(),
+            marks: Vec::new(),
+            names: HashMap::new(),
+            blocks: Vec::new(),
+            problems: Vec::new(),
         };
         compiler.file(text);
         let Compiler { statements, marks, names, blocks, variables, mut problems, .. } = compiler;
@@ -114,7 +113,8 @@ impl Compiler<'_> {
                 break;
             }
             let span = text.offset(line)..text.offset(line) + line.len();
-            (self.line, self.lines) = ((file, span.clone()), self.lines + 1);
+            self.line = (file, span.clone());
+            self.lines += 1;
             let result = if self.lines > MOST_LINES {
                 Err("the macro has more than 200,000 lines".to_owned())
             } else {
@@ -237,7 +237,8 @@ impl Compiler<'_> {
             "INCLUDE" => return self.include(tokens.quoted()?),
             "DEFINE" if self.defines.len() == MOST_DEFINES => return Err("there may be 256 DEFINE".to_owned()),
             "DEFINE" => {
-                let (name, text) = (tokens.name()?.to_owned(), std::mem::take(&mut tokens.0).to_vec());
+                let name = tokens.name()?.to_owned();
+                let text = std::mem::take(&mut tokens.0).to_vec();
                 let is_new = !text.is_empty() && self.defines.insert(name, text).is_none();
                 return is_new.then_some(()).ok_or_else(|| "DEFINE takes a new name and its text".to_owned());
             }
@@ -262,7 +263,8 @@ impl Compiler<'_> {
                 self.variables.frame(tokens)?,
             ]),
             "KEYGOTO" | "KEYGOSUB" => {
-                let (key, reaction) = (tokens.next().parse()?, self.reaction(keyword, tokens)?);
+                let key = tokens.next().parse()?;
+                let reaction = self.reaction(keyword, tokens)?;
                 let is_release = tokens.accept("u")
                     || tokens.accept("(") && tokens.expect("u").and(tokens.expect(")")).map(|()| true)?;
                 Statement::OnKey(key, is_release, reaction)
@@ -295,32 +297,36 @@ impl Compiler<'_> {
     }
 
     fn block(&mut self, keyword: &str, tokens: &mut Tokens<'_>) -> Result<(), String> {
-        let (open, line) = (self.blocks.last().map(|(block, _)| block), self.line.clone());
+        let open = self.blocks.last().map(|(block, _)| block);
+        let line = self.line.clone();
         match (keyword, open) {
             ("PROC", None) => {
-                let (start, end) = (self.procedure(tokens)?, self.mark());
+                let start = self.procedure(tokens)?;
+                let end = self.mark();
                 self.blocks.push((Block::Procedure(start, end), line));
                 self.add(Statement::Goto(end));
                 self.define(start)
             }
             ("ENDPROC", Some(&Block::Procedure(_, end))) => self.close(Statement::Return, Some(end)),
             ("WHILE", _) => {
-                let (start, end) = (self.mark(), self.mark());
+                let start = self.mark();
+                let end = self.mark();
                 self.blocks.push((Block::While(start, end), line));
                 self.define(start)?;
                 self.condition(tokens).map(|condition| self.add(Statement::Branch(condition, false, end)))
             }
             ("ENDWHILE", Some(&Block::While(start, end))) => self.close(Statement::Goto(start), Some(end)),
             ("SWITCH", _) => {
-                let (value, end) = (self.variables.value(tokens), self.mark());
+                let value = self.variables.value(tokens);
+                let end = self.mark();
                 self.blocks.push((Block::Switch(self.statements.len(), end), line));
                 self.add(Statement::Switch(value.clone().unwrap_or(Value::Constant(0)), Vec::new(), end));
                 value.map(drop)
             }
             ("CASE", Some(&Block::Switch(statement, end))) => {
                 self.blocks.push((Block::Case(end), line));
-                let (value, start) =
-                    (if tokens.accept("DEFAULT") { None } else { Some(tokens.constant()?) }, self.mark());
+                let value = if tokens.accept("DEFAULT") { None } else { Some(tokens.constant()?) };
+                let start = self.mark();
                 match (self.statements.get_mut(statement), value) {
                     (Some((Statement::Switch(_, cases, _), ..)), Some(value))
                         if cases.iter().all(|&(other, _)| other != value) =>

@@ -22,7 +22,10 @@ impl Machine {
             _ => true,
         };
         if is_over {
-            self.stack.last_mut().into_iter().for_each(|top| (top.next, top.until) = (top.next + 1, None));
+            if let Some(top) = self.stack.last_mut() {
+                top.next += 1;
+                top.until = None;
+            }
             self.perform(statement, now)?;
         }
         Ok(is_over)

@@ -62,20 +62,20 @@ pub struct Machine {
 impl Machine {
     /// A macro before its first statement.
     pub fn new(program: Arc<Macro>, files: Box<dyn Files + Send>) -> Self {
-        let (events, received, effects, records, writing, resume_at) = Default::default();
-        let (memory, stack) = (program.initial.clone(), vec![Activation::default()]);
+        let memory = program.initial.clone();
+        let stack = vec![Activation::default()];
         Self {
             program,
             files,
             memory,
             stack,
-            events,
-            received,
-            effects,
-            records,
-            writing,
+            events: Events::default(),
+            received: VecDeque::new(),
+            effects: VecDeque::new(),
+            records: None,
+            writing: None,
             can_send: true,
-            resume_at,
+            resume_at: Duration::ZERO,
             is_waiting: false,
         }
     }
@@ -135,7 +135,8 @@ impl Machine {
 
     /// When to [`advance`](Self::advance) it next, if it was last advanced at `now` and no frame or key comes.
     pub fn deadline(&self, now: Duration) -> Option<Duration> {
-        let (top, timers) = (self.stack.last()?, self.events.timers.iter().flatten().map(|(due, ..)| *due));
+        let top = self.stack.last()?;
+        let timers = self.events.timers.iter().flatten().map(|(due, ..)| *due);
         if self.is_waiting {
             timers.chain(top.until).filter(|time| *time > now).min()
         } else {
@@ -161,7 +162,10 @@ impl Machine {
     }
 
     pub(super) fn jump(&mut self, Mark(mark): Mark) {
-        self.stack.last_mut().into_iter().for_each(|top| (top.next, top.until) = (self.program.marks[mark], None));
+        if let Some(top) = self.stack.last_mut() {
+            top.next = self.program.marks[mark];
+            top.until = None;
+        }
     }
 
     pub(super) fn call(&mut self, procedure: Mark, interrupted: Option<i32>) -> Result<(), String> {

@@ -79,7 +79,8 @@ impl Place {
 
     /// Cells that the values do not reach become 0.
     pub(super) fn write(&self, memory: &mut [i32], values: impl IntoIterator<Item = i32>) -> Result<(), String> {
-        let (cells, values) = (self.cells(memory)?, values.into_iter().chain(std::iter::repeat(0)));
+        let cells = self.cells(memory)?;
+        let values = values.into_iter().chain(std::iter::repeat(0));
         let cells = memory.get_mut(cells).unwrap_or_default().iter_mut().zip(values).enumerate();
         cells.for_each(|(n, (cell, value))| *cell = self.shape.fit(n, value));
         Ok(())
@@ -109,7 +110,8 @@ impl Variables {
 
     /// Reads what follows INT, IDATA, IFRAME or IFMASK.
     pub(super) fn declare(&mut self, kind: &str, tokens: &mut Tokens<'_>) -> Result<(), String> {
-        let (name, mut sizes) = (tokens.name()?, Vec::new());
+        let name = tokens.name()?;
+        let mut sizes = Vec::new();
         while tokens.accept("[") {
             sizes.push(
                 usize::try_from(tokens.constant()?)
@@ -166,7 +168,8 @@ impl Variables {
             ];
             let member = members.into_iter().enumerate().find(|(_, (member, _))| tokens.accept(member));
             let (offset, (_, shape)) = member.ok_or_else(|| tokens.wanted("bit, adr, size or data"))?;
-            (place.first, place.shape) = (place.first + offset, shape);
+            place.first += offset;
+            place.shape = shape;
         }
         while tokens.accept("[") {
             let (count, element) = match place.shape {

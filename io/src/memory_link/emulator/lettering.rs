@@ -54,7 +54,8 @@ impl Lettering {
 
     fn glyph(&self, character: char) -> Picture {
         let mut glyph = Picture::new(self.font.character_size.width as u16, self.font.character_size.height as u16);
-        let (text, style) = (character.to_string(), MonoTextStyle::new(self.font, Rgb888::WHITE));
+        let text = character.to_string();
+        let style = MonoTextStyle::new(self.font, Rgb888::WHITE);
         let Ok(_) = Text::with_baseline(&text, Point::zero(), style, Baseline::Top).draw(&mut Canvas(&mut glyph));
         glyph
     }
@@ -76,7 +77,8 @@ impl Lettering {
         let place = |along: i32, up: i32| {
             origin + (0..self.quarter_turns).fold(Point::new(along, -up), |at: Point, _| Point::new(at.y, -at.x))
         };
-        let (mut length, mut written) = (0, Vec::new());
+        let mut length = 0;
+        let mut written = Vec::new();
         for character in text.chars() {
             let glyph = self.glyph(character);
             for (along, up) in (0..advance).flat_map(|along| (0..height).map(move |up| (along, up))) {

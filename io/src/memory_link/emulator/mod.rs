@@ -86,7 +86,8 @@ impl Emulator {
     pub fn connected(&mut self, now: Duration) {
         self.deframer.clear();
         self.replies.clear();
-        (self.last_heard, self.silent_cycles) = (now, 0);
+        self.last_heard = now;
+        self.silent_cycles = 0;
     }
 
     /// Switches it off and on, which clears its words and its screen.
@@ -98,7 +99,8 @@ impl Emulator {
     /// Takes some bytes of a stream, or one datagram.
     pub fn receive(&mut self, bytes: &[u8], now: Duration) {
         self.notice_silence(now);
-        (self.last_heard, self.silent_cycles) = (now, 0);
+        self.last_heard = now;
+        self.silent_cycles = 0;
         if self.is_udp {
             return self.serve(Request::parse(bytes, self.framing), now);
         }
@@ -135,7 +137,8 @@ impl Emulator {
 
     /// 11.2.
     fn notice_silence(&mut self, now: Duration) {
-        let (silence, is_tcp) = (now.saturating_sub(self.last_heard), self.framing == Framing::Lan && !self.is_udp);
+        let silence = now.saturating_sub(self.last_heard);
+        let is_tcp = self.framing == Framing::Lan && !self.is_udp;
         if silence >= RECEIVE_TIMEOUT && self.deframer.is_midway() {
             self.deframer.clear();
             if is_tcp {

@@ -25,7 +25,10 @@ pub(super) fn closed(mut points: Vec<Point>) -> Vec<Point> {
 pub(super) fn rectangle(one: Point, other: Point, radius: i32, is_round: bool) -> Vec<Point> {
     let (low, high) = (one.component_min(other), one.component_max(other));
     let radius = radius.min((high.x - low.x) / 2).min((high.y - low.y) / 2);
-    let (left, top, right, bottom) = (low.x + radius, low.y + radius, high.x - radius, high.y - radius);
+    let left = low.x + radius;
+    let top = low.y + radius;
+    let right = high.x - radius;
+    let bottom = high.y - radius;
     let corner = |(x, y, start): (i32, i32, i32)| match is_round {
         true => arc(Point::new(x, y), radius, start, start + 90),
         false => [start, start + 90].map(|degrees| on_circle(Point::new(x, y), radius, degrees as f32)).to_vec(),

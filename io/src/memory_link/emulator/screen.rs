@@ -76,21 +76,25 @@ impl Screen {
     }
 
     pub(super) fn draw(&mut self, drawing: &Drawing) {
-        let (brush, picture) = (brush(drawing.foreground, drawing.background), &mut self.drawn);
+        let brush = brush(drawing.foreground, drawing.background);
+        let picture = &mut self.drawn;
         let polygon = |points: &[memory_link::Point]| closed(points.iter().copied().map(dot).collect());
         match drawing.shape {
             Shape::Text { at, height, width, ref bytes, style } => {
                 let character_type = style.map_or(1, |style| style.font);
                 let mut lettering = Lettering::new(brush, character_type, width, height);
                 if let Some(style) = style {
-                    (lettering.quarter_turns, lettering.is_vertical) = (style.rotation, style.direction == 1);
+                    lettering.quarter_turns = style.rotation;
+                    lettering.is_vertical = style.direction == 1;
                     lettering.is_bold = style.decoration == 1;
                     lettering.shadow = (style.decoration == 2).then(|| rgb(style.shadow.color));
                 }
                 self.write(lettering, dot(at), &decode(bytes, character_type));
             }
             Shape::Line { from, to, line, arrow } => {
-                let (from, to, Arrow { pattern, direction }) = (dot(from), dot(to), arrow.unwrap_or_default());
+                let from = dot(from);
+                let to = dot(to);
+                let Arrow { pattern, direction } = arrow.unwrap_or_default();
                 brush.stroke(picture, &[from, to], line);
                 let heads = [(from, to, direction != 2), (to, from, direction != 1)];
                 for (tail, tip, _) in heads.into_iter().filter(|(.., is_drawn)| *is_drawn && pattern != 0) {
@@ -154,7 +158,9 @@ impl Screen {
             Lettering::new(brush, 1, 1, 1).write(&mut picture, Point::new(0, bottom), &text);
         }
         for n in 0..8 {
-            let (corner, face, margin) = (Point::new(n * BUTTON.x, bottom + 1), [192; 3], Point::new(4, 4));
+            let corner = Point::new(n * BUTTON.x, bottom + 1);
+            let face = [192; 3];
+            let margin = Point::new(4, 4);
             let shape = rectangle(corner + margin, corner + BUTTON - margin, 6, true);
             Brush { foreground: face, background: face }.fill(&mut picture, &shape, 0);
             let label = Lettering::new(Brush { foreground: [0; 3], background: face }, 1, 1, 1);

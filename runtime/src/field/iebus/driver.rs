@@ -48,9 +48,9 @@ fn frame_in(block: &[i32]) -> Result<Frame, BadFrame> {
 impl NodeDriver {
     pub(super) fn new(node: Node) -> Self {
         let deframer = Deframer::new(Direction::FromAdapter, node.order);
-        let (responder, due) = (node.responder.clone().map(Responder::new), vec![Duration::ZERO; node.periodic.len()]);
-        let (outgoing, in_port, can_send, overflows) = Default::default();
-        Self { node, deframer, responder, outgoing, in_port, due, can_send, overflows }
+        let responder = node.responder.clone().map(Responder::new);
+        let due = vec![Duration::ZERO; node.periodic.len()];
+        Self { node, deframer, responder, outgoing: VecDeque::new(), in_port: None, due, can_send: false, overflows: 0 }
     }
 
     fn take(&mut self, arrivals: Vec<Arrival>, image: &mut ProcessImage) {
@@ -130,7 +130,8 @@ impl NodeDriver {
 
 impl Driver for NodeDriver {
     fn connected(&mut self, _: LinkFacts, _: &mut ProcessImage, _: Duration) {
-        (self.deframer, self.can_send) = (Deframer::new(Direction::FromAdapter, self.node.order), true);
+        self.deframer = Deframer::new(Direction::FromAdapter, self.node.order);
+        self.can_send = true;
     }
 
     fn disconnected(&mut self, image: &mut ProcessImage, _: Duration) {

@@ -36,10 +36,20 @@ pub(super) struct Adapter {
 
 impl Adapter {
     pub(super) fn new(script: Option<Script>, order: AddressOrder, addresses: Option<(u16, u16)>) -> Self {
-        let (unit, deframer) =
-            (script.map(|script| (script.clone(), script.start())), Deframer::new(Direction::ToAdapter, order));
-        let (injected, log, last_from_node, from_node, echo) = Default::default();
-        Self { unit, order, addresses, deframer, injected, log, last_from_node, from_node, echo, clear_to_send: true }
+        let unit = script.map(|script| (script.clone(), script.start()));
+        let deframer = Deframer::new(Direction::ToAdapter, order);
+        Self {
+            unit,
+            order,
+            addresses,
+            deframer,
+            injected: VecDeque::new(),
+            log: VecDeque::new(),
+            last_from_node: None,
+            from_node: 0,
+            echo: String::new(),
+            clear_to_send: true,
+        }
     }
 
     fn note(&mut self, line: String) {
@@ -58,7 +68,8 @@ impl Adapter {
         for arrival in arrivals {
             let Arrival::Frame(frame) = arrival else { continue };
             self.note(format!("> {frame}"));
-            (self.last_from_node, self.from_node) = (Some(frame.clone()), self.from_node + 1);
+            self.last_from_node = Some(frame.clone());
+            self.from_node += 1;
             let carried = self.addresses.map_or(Some(frame.clone()), |(node, unit)| frame.carried(node, unit));
             self.unit.as_mut().zip(carried).into_iter().for_each(|((_, machine), frame)| _ = machine.receive(frame));
         }

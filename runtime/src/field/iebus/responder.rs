@@ -45,7 +45,8 @@ impl Responder {
         let plc_has_started = std::mem::replace(&mut self.plc_starts, image.starts()) != image.starts();
         let requests = self.settings.restart.map_or(0, |outbox| std::iter::from_fn(|| image.take(outbox)).count());
         if requests > 0 || plc_has_started && self.is_running == Some(false) {
-            (self.machine, self.is_running) = (self.settings.script.start(), None);
+            self.machine = self.settings.script.start();
+            self.is_running = None;
         }
         self.machine.can_send = can_send;
         let outcome = self.machine.advance(now);

@@ -28,7 +28,8 @@ struct Folder {
 
 /// The adapter's software is Japanese, so a file that is valid Shift-JIS is taken as that, unless it is Unicode.
 fn decode(path: &Path) -> Result<Arc<Source>, Report> {
-    let (name, bytes) = (path.to_string_lossy(), read_file(path)?);
+    let name = path.to_string_lossy();
+    let bytes = read_file(path)?;
     let source = Source::decode(&name, &bytes, None)?;
     let japanese = source.guessed_encoding().and_then(|_| Source::decode(&name, &bytes, "shift-jis".parse().ok()).ok());
     Ok(japanese.filter(|it| !it.text().contains('\u{FFFD}')).unwrap_or(source))
@@ -93,7 +94,8 @@ impl Script {
         let source = decode(path)?;
         let path = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned();
         let mut folder = Folder { path, sources: Some(vec![Arc::clone(&source)]) };
-        let (compiled, sources) = (Macro::compile(source.text(), &mut folder), folder.sources.unwrap_or_default());
+        let compiled = Macro::compile(source.text(), &mut folder);
+        let sources = folder.sources.unwrap_or_default();
         let program = Arc::new(compiled.map_err(|problems| report(&sources, problems))?);
         Ok(Self { program, folder: folder.path, sources })
     }

@@ -57,7 +57,8 @@ impl IebusSession {
 
     /// Works for about a millisecond, and tells what happened. What a macro did before its error is told first.
     pub fn step(&mut self, mut tell: impl FnMut(IebusEvent)) -> Result<(), Error> {
-        let (mut buffer, failed) = ([0; 4096], |error| Error::Link(self.link.clone(), error));
+        let mut buffer = [0; 4096];
+        let failed = |error| Error::Link(self.link.clone(), error);
         let length = self.connection.receive(&mut buffer, TICK).map_err(failed)?;
         let now = self.started.elapsed();
         let arrivals = match buffer.get(..length) {

@@ -15,7 +15,9 @@ const MOST_TO_SEND: usize = 4;
 
 pub(crate) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> Vec<FieldLink> {
     top.tables("iebus", |table| {
-        let (name, link, mut wiring) = (reader.name(table), reader.link(table, None), Wiring::default());
+        let name = reader.name(table);
+        let link = reader.link(table, None);
+        let mut wiring = Wiring::default();
         if link.as_ref().is_some_and(|link| link.is_udp() || !link.carries_any_byte()) {
             table.refuse(Invalid::new("the adapter needs a stream of 8-bit bytes", "not UDP, 7 data bits or XON/XOFF"));
         }
@@ -65,7 +67,8 @@ fn filter(table: &mut Table<'_>) -> Filter {
     let mut bytes = |key| {
         table.optional(key).into_iter().flat_map(Entry::items).filter_map(|it| it.integer(0..=255)).collect::<Vec<u8>>()
     };
-    let (data, masks) = (bytes("data"), bytes("mask"));
+    let data = bytes("data");
+    let masks = bytes("mask");
     if masks.len() > data.len() || data.len() > 32 {
         table.refuse(Invalid::new(
             "`data` has at most 32 bytes, and `mask` no more than `data`",

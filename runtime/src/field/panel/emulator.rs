@@ -77,7 +77,8 @@ impl EmulatedDevice for Panel {
     }
 
     fn set(&mut self, key: &str, value: &str, _: Duration) -> Result<(), Invalid> {
-        let (panel, wrong) = (self.0.state_mut(), |remedy| Invalid::new(format!("{key} cannot be `{value}`"), remedy));
+        let panel = self.0.state_mut();
+        let wrong = |remedy| Invalid::new(format!("{key} cannot be `{value}`"), remedy);
         let is_taken = match key {
             "touch" => {
                 let code = integer(value).filter(|code| (0..=254).contains(code));
@@ -89,7 +90,8 @@ impl EmulatedDevice for Panel {
                 panel.button_at(x, y).is_none_or(|code| panel.touch(code))
             }
             _ => {
-                let (address, word) = (address(key)?, integer(value).filter(|word| (-32768..=65535).contains(word)));
+                let address = address(key)?;
+                let word = integer(value).filter(|word| (-32768..=65535).contains(word));
                 panel.enter(address, word.ok_or_else(|| wrong("give a number from -32768 to 65535"))? as u16)
             }
         };

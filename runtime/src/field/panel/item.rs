@@ -156,7 +156,8 @@ impl Item {
             (Subject::PollTouches, ..) => {}
             (_, command, _) => self.shown = Some(command),
         }
-        (self.is_answered, self.touches_before.1) = (true, self.touches_before.0);
+        self.is_answered = true;
+        self.touches_before.1 = self.touches_before.0;
     }
 
     /// Makes it send again what can be sent unnoticed. A screen would throw the operator off another, a banner would
@@ -171,7 +172,9 @@ impl Item {
 
     /// Makes it start over, as for a panel that has lost its memory.
     pub(super) fn forget(&mut self) {
-        (self.shown, self.not_before, self.is_answered) = (None, Duration::ZERO, false);
+        self.shown = None;
+        self.not_before = Duration::ZERO;
+        self.is_answered = false;
         match &mut self.subject {
             Subject::Write(block) => block.forget_all(),
             Subject::Read(block) => block.restart(),

@@ -64,7 +64,8 @@ fn framing(table: &mut Table<'_>, link: Option<&Link>) -> (Option<Framing>, Opti
         (mode, _) => Ok(mode),
     };
     let mode = table.required("mode", "\"lan\"").and_then(|entry| entry.text(mode));
-    let (is_extend, needs) = (matches!(mode, None | Some(Framing::Extend(_))), "mode \"ascii\" or \"binary\"");
+    let is_extend = matches!(mode, None | Some(Framing::Extend(_)));
+    let needs = "mode \"ascii\" or \"binary\"";
     let station = only(table, "station", is_extend, needs).and_then(|entry| match entry.scalar()? {
         ("all" | "255", 10) | ("FF" | "ff", 16) => Some(BROADCAST),
         _ => entry.integer(0..=31),
@@ -75,7 +76,8 @@ fn framing(table: &mut Table<'_>, link: Option<&Link>) -> (Option<Framing>, Opti
     let line_feed = terminator.and_then(|it| it.text(|word| choose(word, &[("crlf", true), ("cr", false)])));
     let Some(Framing::Extend(Extend { binary, .. })) = mode else { return (mode, station) };
     let [sum, ack, nak, line_feed] = [sum, ack, nak, line_feed].map(|option| option.unwrap_or(true));
-    let (multidrop, two_wire) = (station.is_some(), two_wire.unwrap_or(false));
+    let multidrop = station.is_some();
+    let two_wire = two_wire.unwrap_or(false);
     (Some(Framing::Extend(Extend { binary, multidrop, sum, line_feed, ack, nak, two_wire })), station)
 }
 
@@ -105,10 +107,12 @@ fn destination(table: &mut Table<'_>, is_lan: bool) -> Destination {
 }
 
 fn read_panel(table: &mut Table<'_>, reader: &mut FieldReader<'_>, links: &mut Vec<(PanelLine, Wiring)>) -> Option<()> {
-    let (name, link) = (reader.name(table), reader.link(table, Some("panel")));
+    let name = reader.name(table);
+    let link = reader.link(table, Some("panel"));
     let (mode, station) = framing(table, link.as_ref());
     // Without a mode the other keys are still checked, as for the mode that allows them all.
-    let (framing, is_udp) = (mode.unwrap_or(Framing::Lan), link.as_ref().is_some_and(Link::is_udp));
+    let framing = mode.unwrap_or(Framing::Lan);
+    let is_udp = link.as_ref().is_some_and(Link::is_udp);
     let mut shared = links.iter_mut().find(|(line, _)| Some(&line.link) == link.as_ref());
     if let Some(conflict) = shared.as_ref().and_then(|(line, _)| conflict(line, mode?, station)) {
         table.refuse(conflict);
@@ -119,8 +123,8 @@ fn read_panel(table: &mut Table<'_>, reader: &mut FieldReader<'_>, links: &mut V
     let code_page = table.optional("code_page").and_then(|entry| entry.accept(CodePage::numbered(entry.scalar()?.0)));
     let is_seven_bit = link.as_ref().and_then(|link| link.line(LINE)).is_some_and(|line| line.data_bits() == 7);
     let code_page = if is_seven_bit { CodePage::SevenBit } else { code_page.unwrap_or_default() };
-    let (replies, tasks) = (station != Some(BROADCAST), Vec::new());
-    let mut parts = Parts { reader, wiring, framing, code_page, replies, blocks: Blocks::default(), tasks };
+    let replies = station != Some(BROADCAST);
+    let mut parts = Parts { reader, wiring, framing, code_page, replies, blocks: Blocks::default(), tasks: Vec::new() };
     let first_write = parts.outputs(table);
     let drawings = parts.drawings(table);
     let mut counts = Counts::new(framing.most_words(), is_udp);
@@ -148,7 +152,8 @@ fn read_panel(table: &mut Table<'_>, reader: &mut FieldReader<'_>, links: &mut V
         retries: number(table, "retries", 0..=20).unwrap_or(2),
         probe_counts,
     };
-    let (poll, refresh) = (duration(table, "poll").unwrap_or(Duration::from_millis(20)), duration(table, "refresh"));
+    let poll = duration(table, "poll").unwrap_or(Duration::from_millis(20));
+    let refresh = duration(table, "refresh");
     let panel = Panel { peer, health, poll, refresh, touches, drawings, items };
     match shared {
         Some((line, _)) => line.panels.push(panel),

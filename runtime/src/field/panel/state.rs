@@ -50,20 +50,18 @@ pub(super) struct PanelState {
 
 impl PanelState {
     pub(super) fn new(panel: &Panel) -> Self {
-        let (is_answering, drawings, attempts, turn, sent, next_refresh) = Default::default();
-        let (panel, (screen, touches, held_touches, is_ending)) = (panel.clone(), Default::default());
         Self {
-            panel,
-            is_answering,
-            drawings,
-            attempts,
-            turn,
-            sent,
-            next_refresh,
-            screen,
-            touches,
-            held_touches,
-            is_ending,
+            panel: panel.clone(),
+            is_answering: false,
+            drawings: VecDeque::new(),
+            attempts: 0,
+            turn: 0,
+            sent: None,
+            next_refresh: None,
+            screen: None,
+            touches: 0,
+            held_touches: VecDeque::new(),
+            is_ending: false,
         }
     }
 
@@ -73,7 +71,9 @@ impl PanelState {
 
     pub(super) fn start_over(&mut self, now: Duration) {
         self.forget(|_| true);
-        (self.screen, self.sent, self.next_refresh) = (None, None, self.panel.refresh.map(|period| now + period));
+        self.screen = None;
+        self.sent = None;
+        self.next_refresh = self.panel.refresh.map(|period| now + period);
     }
 
     pub(super) fn advance(&mut self, image: &mut ProcessImage, now: Duration) {
@@ -147,18 +147,21 @@ impl PanelState {
     }
 
     pub(super) fn command(&mut self, framing: Framing, image: &mut ProcessImage, now: Duration) -> Option<Command> {
-        let (items, first) = (self.panel.items.len(), self.turn);
+        let items = self.panel.items.len();
+        let first = self.turn;
         let (n, command) = (0..=items).map(|step| (first + step) % (items + 1)).find_map(|n| {
             Some((n, if n == items { self.next_drawing(image) } else { self.item_command(n, framing, image, now) }?))
         })?;
-        (self.turn, self.sent) = (n + 1, Some((n, command.clone())));
+        self.turn = n + 1;
+        self.sent = Some((n, command.clone()));
         Some(command)
     }
 
     fn answered(&mut self, reply: &Reply, image: &mut ProcessImage, now: Duration) {
         let Some((n, command)) = self.sent.take() else { return };
         let Some(item) = self.panel.items.get_mut(n) else { return self.drawing_is_over() };
-        let (is_screen, read) = (matches!(item.subject, Subject::Screen(_)), command.clone());
+        let is_screen = matches!(item.subject, Subject::Screen(_));
+        let read = command.clone();
         item.answered(command, reply, image, now, self.panel.poll);
         if is_screen {
             self.note_screen(None);

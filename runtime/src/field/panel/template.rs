@@ -67,13 +67,13 @@ impl Template {
         shape: &str,
         table: &mut Table<'_>,
         reader: &FieldReader<'_>,
-        code_page: CodePage,
+        mut code_page: CodePage,
     ) -> Option<Self> {
         let (foreground, background) = paints(table, 7);
         let mut keys = Keys { table, reader, count: 0, variable: Vec::new(), blocks: Vec::new(), is_complete: true };
         let shape = keys.shape(shape);
         let Keys { variable, mut blocks, is_complete, .. } = keys;
-        let (mut width, mut code_page) = (None, code_page);
+        let mut width = None;
         if let Shape::Text { style, .. } = shape {
             width = number(table, "width", 1..=MOST_BYTES as i64);
             blocks.push(reader.string(table.required("from", "\"D100\"")?, STRING_WORDS)?);
@@ -152,7 +152,8 @@ struct Keys<'a, 'b> {
 
 impl Keys<'_, '_> {
     fn value(&mut self, entry: Option<Entry<'_>>, range: RangeInclusive<i64>) -> Option<u16> {
-        let (entry, n) = (entry?, self.count);
+        let entry = entry?;
+        let n = self.count;
         self.count += 1;
         if !entry.scalar()?.0.starts_with(char::is_alphabetic) {
             return entry.integer(range);
@@ -229,7 +230,8 @@ impl Keys<'_, '_> {
         }
         let (key, last) = if name.starts_with("filled") { ("pattern", 8) } else { ("line", 9) };
         let kind = number(self.table, key, 0..=last).unwrap_or(0);
-        let (line, pattern) = (kind, kind);
+        let line = kind;
+        let pattern = kind;
         match name {
             "polygon" => Shape::Polygon { points: self.points(), line },
             "filled_polygon" => Shape::FilledPolygon { points: self.points(), pattern },
@@ -242,13 +244,15 @@ impl Keys<'_, '_> {
                 }
             }
             _ => {
-                let (center, radius) = (self.point("x", "y"), self.key("radius", 1..=1023, 1));
+                let center = self.point("x", "y");
+                let radius = self.key("radius", 1..=1023, 1);
                 match name {
                     "circle" => return Shape::Circle { center, radius, line },
                     "filled_circle" => return Shape::FilledCircle { center, radius, pattern },
                     _ => {}
                 }
-                let (mut start, end) = (self.key("start", 0..=360, 0), self.key("end", 0..=360, 0));
+                let mut start = self.key("start", 0..=360, 0);
+                let end = self.key("end", 0..=360, 0);
                 if start == end && self.variable.iter().any(|n| *n >= 3) {
                     start = 1;
                 }

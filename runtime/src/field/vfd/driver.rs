@@ -52,7 +52,8 @@ impl Driver for VfdDriver {
         if now < self.free_at {
             return None;
         }
-        let (count, listener) = (self.modules.len(), self.modules.iter().position(Module::is_listening));
+        let count = self.modules.len();
+        let listener = self.modules.iter().position(Module::is_listening);
         let (n, bytes) = (0..count).map(|step| (self.turn + step) % count).find_map(|n| {
             Some((n, self.modules[n].next_bytes(listener.is_none_or(|listener| listener == n), image, now)?))
         })?;

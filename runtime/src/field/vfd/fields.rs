@@ -198,7 +198,8 @@ impl Field {
     }
 
     pub(super) fn bounds(&self) -> Bounds {
-        let ((x, row), (across, down)) = ((usize::from(self.x), usize::from(self.row)), self.cell());
+        let (x, row) = (usize::from(self.x), usize::from(self.row));
+        let (across, down) = self.cell();
         Bounds { x: x..x + self.width * usize::from(across), rows: row..row + usize::from(down) }
     }
 

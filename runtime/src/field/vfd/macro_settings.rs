@@ -20,14 +20,17 @@ const MOST_SENT: usize = 200;
 
 impl Parts<'_, '_> {
     fn area(&mut self, table: &mut Table<'_>) -> Option<Area> {
-        let (entry, size) = (table.optional("area")?, self.size);
-        let (page, show) = (self.page(table), self.switch(table, "show", true));
+        let entry = table.optional("area")?;
+        let size = self.size;
+        let page = self.page(table);
+        let show = self.switch(table, "show", true);
         let whole = Bounds { x: 0..size.width().into(), rows: 0..size.rows().into() };
         if entry.pairs().is_none() {
             return entry.text(|word| choose(word, &[("screen", ())])).map(|()| Area { bounds: whole, page, show });
         }
         entry.table(|table| {
-            let (width, rows) = (table.optional("width"), table.optional("rows"));
+            let width = table.optional("width");
+            let rows = table.optional("rows");
             let (x, row) = self.corner(table).map(|(x, row)| (usize::from(x), usize::from(row)))?;
             let right = width.map_or(Some(whole.x.end), |it| it.integer(1..=512).map(|width: usize| x + width));
             let bottom = rows.map_or(Some(whole.rows.end), |it| it.integer(1..=16).map(|rows: usize| row + rows));
@@ -39,7 +42,8 @@ impl Parts<'_, '_> {
 
     /// `from`, with `bytes` or `characters`.
     fn bytes(&mut self, table: &mut Table<'_>, most: usize, blocks: &mut Vec<Block>) -> Option<Bytes> {
-        let (from, characters) = (table.required("from", "\"D100\""), table.optional("characters"));
+        let from = table.required("from", "\"D100\"");
+        let characters = table.optional("characters");
         let is_string = characters.is_some();
         let count: usize =
             characters.or_else(|| table.required("bytes", "8"))?.integer(1..=most as i64 - i64::from(is_string))?;
@@ -49,7 +53,8 @@ impl Parts<'_, '_> {
     }
 
     fn receive(&mut self, table: &mut Table<'_>) -> Option<Receive> {
-        let (to, count) = (table.required("to", "\"D200\""), table.optional("count"));
+        let to = table.required("to", "\"D200\"");
+        let count = table.optional("count");
         let most: usize = table.required("bytes", "8")?.integer(1..=MOST_RECEIVED as i64)?;
         let mut input = |entry, words| Some(self.wiring.input(self.reader.target(entry, words, 1)?, OnLoss::Hold));
         Some(Receive { count: count.and_then(|entry| input(entry, 1)), to: input(to?, most.div_ceil(2))?, most })
@@ -71,13 +76,15 @@ impl Parts<'_, '_> {
         let start = start.map(|bit| self.wiring.outbox(SendSignal::Edge(bit), blocks, 4));
         let done = table.optional("done").and_then(|entry| self.reader.target(entry, 1, 0));
         let done = done.and_then(|bit| Some(self.wiring.inbox(ReceiveSignal::Pulse(bit), bit.take(0)?, 4)));
-        let (area, receive) = (self.area(table), table.table("receive", |table| self.receive(table)).flatten());
+        let area = self.area(table);
+        let receive = table.table("receive", |table| self.receive(table)).flatten();
         let auto_start = table.flag("auto_start").unwrap_or(false);
         let takes = duration(table, "takes").unwrap_or(Duration::from_secs(5));
         let (name, path) = file?;
         let (body, report) = macro_file::load(&path).unwrap_or_else(|errors| (Vec::new(), errors));
         self.reader.report.append(report);
-        let (slot, ram) = (slot?, ram.flatten());
+        let slot = slot?;
+        let ram = ram.flatten();
         let new = Macro { name, body, slot, auto_start, start, takes, area, ram, send, end_byte, receive, done };
         let slots = |it: &Macro| usize::from(it.slot)..usize::from(it.slot) + it.body.len().div_ceil(SLOT_BYTES).max(1);
         let overlaps = |other: &Macro| other.slot != RAM_SLOT && slots(other).any(|slot| slots(&new).contains(&slot));

@@ -79,7 +79,9 @@ impl Module {
     }
 
     fn get_in_step(&mut self, may_be_in_setup: bool) {
-        (self.in_ram, self.zeros_owed, self.silence_told_at) = (None, 0, None);
+        self.in_ram = None;
+        self.zeros_owed = 0;
+        self.silence_told_at = None;
         self.routine.clear();
         self.script.clear();
         self.script.flush(SHORT_FLUSH);
@@ -128,7 +130,8 @@ impl Module {
             Question::First | Question::Second | Question::Mode => self.script.ask(Question::Width),
             Question::Width => self.script.ask(Question::Height(number())),
             Question::Height(width) => {
-                (self.answers, self.is_overdue) = (true, false);
+                self.answers = true;
+                self.is_overdue = false;
                 let size = self.display.size;
                 if let Some((width, height)) = width.zip(number()).filter(|&said| said != (size.width(), size.height()))
                 {
@@ -306,7 +309,8 @@ impl Module {
     }
 
     pub(super) fn disconnected(&mut self, image: &mut ProcessImage) {
-        (self.is_connected, self.silence_told_at) = (false, None);
+        self.is_connected = false;
+        self.silence_told_at = None;
         self.script.clear();
         self.runs.drop_effects();
         self.go_offline(image);
@@ -361,7 +365,11 @@ impl Module {
             waiting @ (Step::Ask(..) | Step::Listen(_)) => self.script.steps.push_front(waiting),
             Step::Pause(time) => self.paused_until = now + time,
             Step::Written => self.has_written_from = true,
-            Step::Redraw => (self.screen, self.next_refresh, self.next_status) = (Screen::default(), now, now),
+            Step::Redraw => {
+                self.screen = Screen::default();
+                self.next_refresh = now;
+                self.next_status = now;
+            }
         }
         None
     }
@@ -378,7 +386,8 @@ impl Module {
         if !self.is_connected || asked.is_some_and(|(question, _)| question != Question::Probe) {
             return Vec::from_iter(asked.map(|(_, deadline)| deadline));
         }
-        let (display, mut times) = (&self.display, vec![self.next_status]);
+        let display = &self.display;
+        let mut times = vec![self.next_status];
         times.extend(asked.map(|(_, deadline)| deadline));
         times.extend((!self.is_resting).then(|| self.paused_until.max(now + SOON)));
         times.extend((!display.inputs.is_empty()).then_some(self.next_poll));

@@ -34,7 +34,8 @@ pub(super) fn update(macros: &[Macro], block: &[u8]) -> Option<Update> {
     if !has_macros && !is_ours {
         return None;
     }
-    let (mut wanted, mut writes) = (vec![UNKNOWN; AUTO_START + 1], Vec::new());
+    let mut wanted = vec![UNKNOWN; AUTO_START + 1];
+    let mut writes = Vec::new();
     for stored in macros.iter().filter(|it| it.slot != RAM_SLOT) {
         let entry = usize::from(stored.slot - 1) * 4..usize::from(stored.slot) * 4;
         wanted[entry.clone()].copy_from_slice(&CHECKSUM.checksum(&stored.body).to_le_bytes());

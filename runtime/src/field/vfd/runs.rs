@@ -78,7 +78,8 @@ impl Runs {
             let data = self.wanted(number, display, image)?;
             (self.owners[number].drawn.as_ref() != Some(&data)).then_some((number, data))
         })?;
-        (self.owners[number].drawn, self.next_owner) = (Some(data.clone()), number + 1);
+        self.owners[number].drawn = Some(data.clone());
+        self.next_owner = number + 1;
         Some((number, data))
     }
 }

@@ -42,7 +42,9 @@ impl Screen {
     pub(super) fn turn_to(&mut self, page: i32, owners: Vec<usize>) -> bool {
         let is_new = self.page != Some(page) || self.owners != owners;
         if is_new {
-            (self.page, self.owners, self.shown) = (Some(page), owners, Vec::new());
+            self.page = Some(page);
+            self.owners = owners;
+            self.shown = Vec::new();
         }
         is_new
     }

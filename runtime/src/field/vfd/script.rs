@@ -139,7 +139,8 @@ impl Script {
     }
 
     pub(super) fn stop_listening(&mut self) {
-        (self.asked, self.received) = (None, None);
+        self.asked = None;
+        self.received = None;
     }
 
     /// The bytes of a question, whose reply is then waited for.
@@ -158,7 +159,8 @@ impl Script {
 
     /// Gives the question and its reply's data, once that is whole. For a macro, the data are what it has sent.
     pub(super) fn receive(&mut self, bytes: &[u8]) -> Option<(Question, Vec<u8>)> {
-        let (received, mark) = (self.received.as_mut()?, self.mark);
+        let received = self.received.as_mut()?;
+        let mark = self.mark;
         if received.len() > MOST_RECEIVED + PIECE {
             received.drain(MOST_RECEIVED..received.len() - PIECE);
         }

@@ -24,14 +24,15 @@ const PORT_BITS: [usize; 2] = [8, 4];
 pub(crate) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> Vec<FieldLink> {
     let mut lines: Vec<(Link, Vec<Display>, Wiring)> = Vec::new();
     top.tables("vfd", |table| {
-        let (name, link) = (reader.name(table), reader.link(table, Some("vfd")));
+        let name = reader.name(table);
+        let link = reader.link(table, Some("vfd"));
         if link.as_ref().is_some_and(|link| link.is_udp() || !link.carries_any_byte()) {
             table.refuse(Invalid::new("a display needs a stream of 8-bit bytes", "not UDP, 7 data bits or XON/XOFF"));
         }
         let size =
             table.text("size", |text| text.parse().map_err(|error: UnknownSize| Invalid::new(error.to_string(), "")));
-        let (mut line, mut own_wiring) =
-            (lines.iter_mut().find(|line| Some(&line.0) == link.as_ref()), Wiring::default());
+        let mut line = lines.iter_mut().find(|line| Some(&line.0) == link.as_ref());
+        let mut own_wiring = Wiring::default();
         let wiring = line.as_mut().map_or(&mut own_wiring, |line| &mut line.2);
         let mut parts = Parts { reader, wiring, size: size.unwrap_or_default(), has_pages: false, fields: Vec::new() };
         let baud = link.as_ref().and_then(|link| link.line(LINE)).map(LineSettings::baud);
@@ -86,14 +87,16 @@ impl Parts<'_, '_> {
             Ok(_) => entry.integer(0..=100).map(Setting::Fixed),
             Err(_) => self.device(entry, 1),
         });
-        let (mut outputs, mut inputs, mut macros) = (Vec::new(), Vec::new(), Vec::new());
+        let mut outputs = Vec::new();
+        let mut inputs = Vec::new();
+        let mut macros = Vec::new();
         table.tables("port", |table| {
             let number: u8 = table.required("number", "0")?.integer(0..=1)?;
-            let (from, to, on_loss) = (table.optional("from"), table.optional("to"), FieldReader::on_loss(table));
-            let (bits, is_taken) = (
-                PORT_BITS[usize::from(number)],
-                outputs.iter().any(|&(n, _)| n == number) || inputs.iter().any(|&(n, _)| n == number),
-            );
+            let from = table.optional("from");
+            let to = table.optional("to");
+            let on_loss = FieldReader::on_loss(table);
+            let bits = PORT_BITS[usize::from(number)];
+            let is_taken = outputs.iter().any(|&(n, _)| n == number) || inputs.iter().any(|&(n, _)| n == number);
             match (from, to) {
                 (Some(from), None) if !is_taken => {
                     outputs.push((number, self.wiring.output(self.reader.source(from, bits, 0)?)))
@@ -155,7 +158,8 @@ impl Parts<'_, '_> {
     }
 
     pub(super) fn refuse_if_off_screen(&self, table: &Table<'_>, what: &str, Bounds { x, rows }: &Bounds) {
-        let (width, all_rows) = (self.size.width(), self.size.rows());
+        let width = self.size.width();
+        let all_rows = self.size.rows();
         if x.end > width.into() || rows.end > all_rows.into() {
             let hint = format!("it needs {} dots and {} rows, and there are {width} and {all_rows}", x.end, rows.end);
             table.refuse(Invalid::new(format!("this {what} runs off the screen"), hint));
@@ -168,7 +172,8 @@ impl Parts<'_, '_> {
         table: &mut Table<'_>,
         read: fn(&mut Self, &mut Table<'_>) -> Option<(Content, usize)>,
     ) -> Option<()> {
-        let (corner, page) = (self.corner(table), self.page(table));
+        let corner = self.corner(table);
+        let page = self.page(table);
         let [invert, show, blink] = ["invert", "show", "blink"].map(|key| self.switch(table, key, key == "show"));
         let ((content, width), (x, row)) = read(self, table).zip(corner)?;
         let field = Field { x, row, width, page, invert, show, blink, content };
@@ -259,7 +264,8 @@ impl Parts<'_, '_> {
             let number = text.parse::<f64>().ok().filter(|number| radix == 10 && number.is_finite());
             entry.accept(number.ok_or_else(|| Invalid::new(format!("`{key}` is not a number"), "write it in decimal")))
         };
-        let (least, greatest) = (limit("min", 0.0), limit("max", 100.0));
+        let least = limit("min", 0.0);
+        let greatest = limit("max", 100.0);
         let rows = table.optional("rows").map_or(Some(1), |entry| entry.integer(1..=16));
         let upward = table.text("direction", |word| choose(word, &[("right", false), ("up", true)])).unwrap_or(false);
         let width = table.required("width", "100")?.integer(3..=512)?;

@@ -54,10 +54,12 @@ pub(in crate::field::panel) struct Reads {
 
 impl Reads {
     pub(super) fn new(addresses: Range<usize>, blocks: Vec<(Span, Input)>, counts: &mut Counts) -> Option<Self> {
-        let (mut pieces, mut left) = (Vec::new(), addresses.clone());
+        let mut pieces = Vec::new();
+        let mut left = addresses.clone();
         while !left.is_empty() {
             let count = counts.claim(left.len())?;
-            let (address, length) = ((left.start as u16).min(WORDS - count), left.len().min(count.into()));
+            let address = (left.start as u16).min(WORDS - count);
+            let length = left.len().min(count.into());
             let skipped = left.start - usize::from(address);
             pieces.push(Piece { address, count, wanted: skipped..skipped + length });
             left.start += length;

@@ -41,7 +41,8 @@ fn runs<T>(parts: impl Iterator<Item = (Range<usize>, T)>, most: usize) -> Vec<(
     for (place, (addresses, part)) in parts {
         match runs.last_mut() {
             Some((first, run, joined)) if addresses.start <= run.end && addresses.end - run.start <= most => {
-                (*first, run.end) = (place.min(*first), addresses.end.max(run.end));
+                *first = place.min(*first);
+                run.end = addresses.end.max(run.end);
                 joined.push(part);
             }
             _ => runs.push((place, addresses, vec![part])),
@@ -60,7 +61,8 @@ impl Blocks {
         reader: &FieldReader<'_>,
         wiring: &mut Wiring,
     ) -> Option<()> {
-        let (from, span) = (table.required("from", "\"D0\""), Span::read(table)?);
+        let from = table.required("from", "\"D0\"");
+        let span = Span::read(table)?;
         let mut taken = self.written.iter().map(|(span, ..)| span.addresses()).chain(sets_screen.then_some(SCREEN));
         if let Some(other) = taken.find(|other| overlap(other, &span.addresses())) {
             let twice = format!("address {} is written twice", other.start.max(span.address.into()));
@@ -81,7 +83,8 @@ impl Blocks {
         wiring: &mut Wiring,
     ) -> Option<()> {
         let on_loss = FieldReader::on_loss(table).unwrap_or(on_loss);
-        let (to, span) = (table.required("to", "\"D20\""), Span::read(table)?);
+        let to = table.required("to", "\"D20\"");
+        let span = Span::read(table)?;
         let block = reader.target(to?, span.devices(), span.device_words())?;
         let pair = self.written.iter().find_map(|&(outer, devices, output)| {
             let first = span.place_in(outer).filter(|first| devices.skip(*first).take(block.len()) == Some(block))?;

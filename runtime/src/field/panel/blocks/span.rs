@@ -31,7 +31,8 @@ pub(super) struct Span {
 
 impl Span {
     pub(super) fn read(table: &mut Table<'_>) -> Option<Self> {
-        let (address, last) = (table.required("address", "100"), i64::from(WORDS));
+        let address = table.required("address", "100");
+        let last = i64::from(WORDS);
         let first = address.and_then(|entry| entry.integer(0..=last - 1));
         let (count, layout) = match ["words", "bits", "characters"].map(|key| table.optional(key)) {
             [Some(words), None, None] => (words.integer(1..=last)?, Layout::Words),
