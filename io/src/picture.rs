@@ -49,7 +49,9 @@ impl Picture {
 
     /// A dot outside the picture is dropped.
     pub(crate) fn set_dot(&mut self, x: i32, y: i32, colour: [u8; 3]) {
-        self.index(x, y).and_then(|index| self.dots.get_mut(index)).into_iter().for_each(|dot| *dot = colour);
+        if let Some(dot) = self.index(x, y).and_then(|index| self.dots.get_mut(index)) {
+            *dot = colour;
+        }
     }
 
     /// Reads a PNG file of up to 4096 by 4096 dots. What is transparent becomes black.
@@ -72,7 +74,9 @@ impl Picture {
             colour.map(|level| (u16::from(level) * u16::from(opacity) / 255) as u8)
         };
         let mut picture = Self::new(frame.width as u16, frame.height as u16);
-        picture.dots.iter_mut().zip(samples.chunks(frame.color_type.samples())).for_each(|(old, new)| *old = dot(new));
+        for (old, new) in picture.dots.iter_mut().zip(samples.chunks(frame.color_type.samples())) {
+            *old = dot(new);
+        }
         Ok(picture)
     }
 

@@ -325,7 +325,9 @@ impl Host {
                 Ok((Some(n), reply)) => self.hear(n, reply, now),
                 Ok((None, _)) => self.events.push_back((self.turn, Event::Fault(Fault::Stray))),
                 Err(damage) => {
-                    self.exchange.iter_mut().for_each(|exchange| exchange.is_spoiled = true);
+                    if let Some(exchange) = &mut self.exchange {
+                        exchange.is_spoiled = true;
+                    }
                     self.events.push_back((self.turn, Event::Fault(Fault::Damaged(damage))));
                 }
             }

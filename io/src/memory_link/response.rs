@@ -132,7 +132,9 @@ impl ResponseDeframer {
     pub fn push(&mut self, bytes: &[u8]) -> Vec<Result<Response, Damaged>> {
         let mut found = Vec::new();
         if self.framing.is_ascii() {
-            bytes.iter().for_each(|byte| self.push_ascii(*byte, &mut found));
+            for byte in bytes {
+                self.push_ascii(*byte, &mut found);
+            }
         } else {
             self.held.extend(bytes);
             self.take_binary(false, &mut found);

@@ -37,7 +37,9 @@ impl Deframer {
             self.starts.push(Vec::new());
         }
         self.starts.retain(|bytes| bytes.len() < LONGEST_RTU);
-        self.starts.iter_mut().for_each(|bytes| bytes.push(byte));
+        for bytes in &mut self.starts {
+            bytes.push(byte);
+        }
         let request = match (self.framing, self.starts.first().map(Vec::as_slice)) {
             (Framing::Rtu, _) => self.rtu_request(),
             (_, Some(bytes @ [_, _, 0, 0, 0, 2..=255, ..])) => Frame::parse(bytes, Framing::Tcp),

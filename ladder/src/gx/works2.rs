@@ -69,7 +69,9 @@ fn rows<const N: usize>(xml: &[u8], row: &str, fields: [&str; N]) -> Result<Vec<
             },
             Event::Text(text) => {
                 let place = field.and_then(|field| rows.last_mut()?.get_mut(field));
-                place.into_iter().for_each(|place| place.push_str(String::from_utf8_lossy(&text).trim()));
+                if let Some(place) = place {
+                    place.push_str(String::from_utf8_lossy(&text).trim());
+                }
             }
             Event::End(_) => field = None,
             Event::Eof => return Ok(rows),

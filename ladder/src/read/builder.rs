@@ -167,7 +167,9 @@ impl<'a> Builder<'a> {
             if may_pass && problems.iter().any(|problem| problem.is_error) {
                 lack = Some(OTHER_OPERANDS);
             } else {
-                problems.into_iter().for_each(|problem| self.findings.add(problem));
+                for problem in problems {
+                    self.findings.add(problem);
+                }
             }
         }
         if let Some(lack) = lack {

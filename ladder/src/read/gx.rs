@@ -32,7 +32,9 @@ pub(crate) fn read(name: &str, contents: Contents, options: &LoadOptions) -> Res
     let hint = format!("if its comments or strings look wrong, {NAME_THE_ENCODING}");
     let guess = guessed.then(|| format!("the project's code page was guessed to be {encoding}"));
     let guess = guess.map(|message| Diagnostic::warning(Code::GuessedEncoding, message, hint));
-    contents.warnings.into_iter().chain(guess).for_each(|warning| findings.add(warning));
+    for warning in contents.warnings.into_iter().chain(guess) {
+        findings.add(warning);
+    }
 
     let text_encoding = if options.keep_code_page { encoding } else { options.text_encoding };
     let options = LoadOptions { text_encoding, ..*options };

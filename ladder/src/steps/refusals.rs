@@ -28,7 +28,11 @@ pub(crate) fn beyond_fx2n(program: &Program) -> Report {
 
 fn report(program: &Program, among: &[Instruction], problem: impl Fn(&Instruction) -> Option<Diagnostic>) -> Report {
     let mut findings = Findings::new(program.source());
-    among.iter().filter_map(|it| Some(problem(it)?.at(it.span()))).for_each(|problem| findings.add(problem));
+    for instruction in among {
+        if let Some(problem) = problem(instruction) {
+            findings.add(problem.at(instruction.span()));
+        }
+    }
     findings.into_report()
 }
 

@@ -23,7 +23,9 @@ pub(super) fn write(program: &Program, title: &str) -> Vec<u8> {
         let mut operands = instruction.operands.iter().map(|operand| format!("{operand:#}"));
         let mnemonic = if is_label { operands.next().unwrap_or_default() } else { instruction.form.to_string() };
         row(&[&step, "", &mnemonic, &operands.next().unwrap_or_default(), "", "", ""]);
-        operands.for_each(|operand| row(&["", "", "", &operand, "", "", ""]));
+        for operand in operands {
+            row(&["", "", "", &operand, "", "", ""]);
+        }
         match instruction.note.as_str() {
             "" => {}
             note if is_label => row(&["", "", "", "", "", note, ""]),

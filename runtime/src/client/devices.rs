@@ -85,7 +85,9 @@ impl Client {
     fn fetch(&mut self, block: Block, value: &Value, copy: &mut Memory) -> Result<(), Error> {
         let Run { space, address, places } = self.place(block, value)?;
         let bytes = self.read_bytes(space, address, places.len(), &format!("read {value}"))?;
-        places.iter().zip(bytes).for_each(|(place, byte)| place.write(copy, byte.into()));
+        for (place, byte) in places.iter().zip(bytes) {
+            place.write(copy, byte.into());
+        }
         Ok(())
     }
 

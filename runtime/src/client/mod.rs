@@ -127,8 +127,9 @@ impl Client {
     }
 
     fn write_bytes(&mut self, space: Space, address: u16, bytes: &[u8], purpose: &str) -> Result<(), Error> {
-        bytes.chunks(CHUNK).enumerate().try_for_each(|(n, chunk)| {
-            self.command(&Request::Write(space, address.wrapping_add((n * CHUNK) as u16), chunk.to_vec()), purpose)
-        })
+        for (n, chunk) in bytes.chunks(CHUNK).enumerate() {
+            self.command(&Request::Write(space, address.wrapping_add((n * CHUNK) as u16), chunk.to_vec()), purpose)?;
+        }
+        Ok(())
     }
 }

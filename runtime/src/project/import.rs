@@ -41,7 +41,10 @@ pub fn write_project(folder: &Path, files: &[(&str, &str)]) -> Result<(), Error>
             return Err(io::Error::other(format!("it has a {name} already")));
         }
         fs::create_dir_all(folder)?;
-        files.iter().try_for_each(|(name, text)| fs::File::create_new(folder.join(name))?.write_all(text.as_bytes()))
+        for (name, text) in files {
+            fs::File::create_new(folder.join(name))?.write_all(text.as_bytes())?;
+        }
+        Ok(())
     };
     write().map_err(|error| Error::System(format!("cannot write a project in {}", folder.display()), error))
 }
@@ -108,9 +111,9 @@ fn first_values(values: &[(Device, i16)], latches: &Latches) -> String {
     let mut lines = String::new();
     for run in runs(&latched, |(device, _)| *device, VALUES_IN_LINE) {
         let numbers = Vec::from_iter(run.iter().map(|(_, value)| value.to_string())).join(" ");
-        run.first()
-            .into_iter()
-            .for_each(|(first, _)| _ = writeln!(lines, "  \"{}={numbers}\",", spell_run(*first, run.len())));
+        if let Some((first, _)) = run.first() {
+            _ = writeln!(lines, "  \"{}={numbers}\",", spell_run(*first, run.len()));
+        }
     }
     lines
 }
@@ -198,6 +201,9 @@ impl fmt::Display for Imported {
             );
         }
         f.write_str(if to_do.is_empty() { "Nothing is left to do." } else { "Left to do:" })?;
-        to_do.iter().try_for_each(|line| write!(f, "\n- {line}"))
+        for line in to_do {
+            write!(f, "\n- {line}")?;
+        }
+        Ok(())
     }
 }

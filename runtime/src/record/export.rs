@@ -67,9 +67,13 @@ impl History {
         for instruction in program.running_instructions() {
             let named =
                 instruction.operands().iter().filter_map(|operand| operand.device()).chain(implied_inputs(instruction));
-            named.flat_map(|it| addresses(it..=it)).for_each(|range| is_signal[range.start().number()] = true);
+            for range in named.flat_map(|it| addresses(it..=it)) {
+                is_signal[range.start().number()] = true;
+            }
         }
-        self.pages.iter().flat_map(|page| page.places()).for_each(|address| is_signal[address.number()] = true);
+        for address in self.pages.iter().flat_map(|page| page.places()) {
+            is_signal[address.number()] = true;
+        }
         let owners = BTreeMap::from_iter(
             (0..Address::COUNT).filter(|&n| is_signal[n]).filter_map(|n| owner(Address::numbered(n))),
         );
@@ -120,16 +124,21 @@ impl Export {
             && let Some((entry, changes)) = scans.next()
         {
             let old = std::mem::replace(&mut self.memory, page.start());
-            changes.iter().for_each(|change| self.memory.set(change.at, change.value));
+            for change in changes {
+                self.memory.set(change.at, change.value);
+            }
             match self.format {
                 TraceFormat::Csv => self.scan(entry.stamp, differences(&old, &self.memory).map(|it| it.at), out)?,
                 TraceFormat::Vcd => self.dump_all(last.map(|(_, stamp)| stamp), entry.stamp, out)?,
             }
         }
-        scans.try_for_each(|(entry, changes)| {
-            changes.iter().for_each(|change| self.memory.set(change.at, change.value));
-            self.scan(entry.stamp, changes.iter().map(|change| change.at), out)
-        })
+        for (entry, changes) in scans {
+            for change in changes {
+                self.memory.set(change.at, change.value);
+            }
+            self.scan(entry.stamp, changes.iter().map(|change| change.at), out)?;
+        }
+        Ok(())
     }
 
     fn dump_all(&self, gap_after: Option<Stamp>, stamp: Stamp, out: &mut Vec<u8>) -> io::Result<()> {
@@ -137,12 +146,16 @@ impl Export {
         if let Some(last) = gap_after {
             vcd.timestamp(microseconds(last) + 1)?;
             vcd.begin(SimulationCommand::Dumpoff)?;
-            self.signals.values().try_for_each(|signal| signal.change(&mut vcd, |_| vcd::Value::X))?;
+            for signal in self.signals.values() {
+                signal.change(&mut vcd, |_| vcd::Value::X)?;
+            }
             vcd.end()?;
         }
         vcd.timestamp(microseconds(stamp))?;
         vcd.begin(if gap_after.is_some() { SimulationCommand::Dumpon } else { SimulationCommand::Dumpvars })?;
-        self.signals.iter().try_for_each(|(&at, signal)| signal.dump(self.value(at, signal), &mut vcd))?;
+        for (&at, signal) in &self.signals {
+            signal.dump(self.value(at, signal), &mut vcd)?;
+        }
         vcd.end()
     }
 
@@ -156,18 +169,23 @@ impl Export {
     fn scan(&self, stamp: Stamp, changed: impl Iterator<Item = Address>, out: &mut Vec<u8>) -> io::Result<()> {
         // Both words of a 32-bit counter belong to one signal.
         let firsts = BTreeSet::from_iter(changed.filter_map(|at| Some(*self.signals.range(..=at).next_back()?.0)));
-        let mut signals = firsts.into_iter().filter_map(|at| self.signals.get(&at).map(|it| (it, self.value(at, it))));
+        let signals = firsts.into_iter().filter_map(|at| self.signals.get(&at).map(|it| (it, self.value(at, it))));
         if self.format == TraceFormat::Csv {
             let scan = stamp.scan;
             let time = stamp.time();
             let whole = time.as_secs();
             let fraction = time.subsec_micros();
-            return signals
-                .try_for_each(|(it, value)| writeln!(out, "{scan},{whole}.{fraction:06},{},{value}", it.name));
+            for (signal, value) in signals {
+                writeln!(out, "{scan},{whole}.{fraction:06},{},{value}", signal.name)?;
+            }
+            return Ok(());
         }
         let mut vcd = vcd::Writer::new(out);
         vcd.timestamp(microseconds(stamp))?;
-        signals.try_for_each(|(signal, value)| signal.dump(value, &mut vcd))
+        for (signal, value) in signals {
+            signal.dump(value, &mut vcd)?;
+        }
+        Ok(())
     }
 
     /// A viewer shows the time up to the last that it is told.

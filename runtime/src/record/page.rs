@@ -88,7 +88,9 @@ impl Page {
     /// Memory before its first scan.
     pub(super) fn start(&self) -> Box<Memory> {
         let mut memory = Memory::cleared();
-        self.start.iter().for_each(|change| memory.set(change.at, change.value));
+        for change in &self.start {
+            memory.set(change.at, change.value);
+        }
         memory
     }
 

@@ -24,7 +24,9 @@ pub(crate) fn read_toml<T>(source: &Arc<Source>, read: impl FnOnce(&mut Table<'_
         mistakes.iter().map(|it| syntax(source, it)).collect()
     };
     let mut report = Report::default();
-    problems.into_iter().for_each(|problem| report.add(source, problem));
+    for problem in problems {
+        report.add(source, problem);
+    }
     report.sort();
     (result, report)
 }

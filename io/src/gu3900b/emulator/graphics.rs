@@ -132,11 +132,17 @@ impl Emulator {
         match shape {
             0 => {
                 let dots = Line::new(from.into(), to.into()).points();
-                dots.for_each(|dot| self.screen.fill(Area::new(dot.x, dot.y, 1, 1), pen));
+                for dot in dots {
+                    self.screen.fill(Area::new(dot.x, dot.y, 1, 1), pen);
+                }
             }
             1 => {
-                [from.0, to.0].into_iter().for_each(|x| self.screen.fill(Area { x, width: 1, ..area }, pen));
-                [from.1, to.1].into_iter().for_each(|y| self.screen.fill(Area { y, height: 1, ..area }, pen));
+                for x in [from.0, to.0] {
+                    self.screen.fill(Area { x, width: 1, ..area }, pen);
+                }
+                for y in [from.1, to.1] {
+                    self.screen.fill(Area { y, height: 1, ..area }, pen);
+                }
             }
             _ => self.screen.fill(area, pen),
         }

@@ -166,7 +166,9 @@ impl Emulator {
         self.now = self.now.max(now);
         self.clock = self.now;
         self.replies.clear();
-        self.packets.iter_mut().for_each(Packets::reset);
+        if let Some(packets) = &mut self.packets {
+            packets.reset();
+        }
         self.reset();
     }
 
@@ -177,7 +179,9 @@ impl Emulator {
 
     /// Applies levels to the pins of port 0 or 1.
     pub fn set_port_input(&mut self, port: u8, levels: u8) {
-        self.ports.get_mut(usize::from(port)).into_iter().for_each(|port| port.input = levels);
+        if let Some(port) = self.ports.get_mut(usize::from(port)) {
+            port.input = levels;
+        }
     }
 
     /// How many commands have written to the FROM.

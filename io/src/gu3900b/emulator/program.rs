@@ -71,7 +71,9 @@ impl Emulator {
             Err(Halt::Error) => {
                 self.in_macro = false;
                 self.drop_command();
-                ERROR_SCREEN.iter().for_each(|&byte| self.interpret(byte));
+                for &byte in ERROR_SCREEN {
+                    self.interpret(byte);
+                }
             }
         }
         goes_on_at.is_some()
@@ -241,10 +243,11 @@ impl Emulator {
         let value = program.cut(value);
         match variable {
             b'A'..=b'Z' => program.variables[usize::from(variable - b'A')] = value,
-            b'a'..=b'z' => program
-                .addresses(variable)
-                .zip(value.to_le_bytes())
-                .for_each(|(at, byte)| self.set_memory_byte(program, at, byte)),
+            b'a'..=b'z' => {
+                for (at, byte) in program.addresses(variable).zip(value.to_le_bytes()) {
+                    self.set_memory_byte(program, at, byte);
+                }
+            }
             b'0' | b'1' => self.ports[usize::from(variable - b'0')].output = value as u8,
             b'@' if self.replies.len() < TRANSMIT_BUFFER => self.replies.push_back(value as u8),
             b'?' => {
@@ -278,7 +281,9 @@ impl Emulator {
             }
             _ => return,
         };
-        store.get_mut(at).into_iter().for_each(|old| *old = byte);
+        if let Some(old) = store.get_mut(at) {
+            *old = byte;
+        }
     }
 }
 

@@ -64,7 +64,9 @@ impl Settings {
             macro_end_keeps_window: false,
             dot_text_x: 0,
         };
-        (0..64).for_each(|number| settings.set(number, stores.switch(number)));
+        for number in 0..64 {
+            settings.set(number, stores.switch(number));
+        }
         settings
     }
 

@@ -119,11 +119,9 @@ impl Stores {
     }
 
     pub(super) fn patch_ram_macro(&mut self, address: usize, byte: u8) {
-        self.macros
-            .get_mut(&0)
-            .and_then(|stored| stored.bytes.get_mut(address))
-            .into_iter()
-            .for_each(|old| *old = byte);
+        if let Some(old) = self.macros.get_mut(&0).and_then(|stored| stored.bytes.get_mut(address)) {
+            *old = byte;
+        }
     }
 
     pub(super) fn general(&self, is_from: bool) -> &[u8] {
@@ -146,5 +144,7 @@ pub(super) fn tail(store: &[u8], address: i32) -> &[u8] {
 }
 
 pub(super) fn write(store: &mut [u8], address: i32, data: &[u8]) {
-    store.iter_mut().skip(address as usize).zip(data).for_each(|(old, new)| *old = *new);
+    for (old, new) in store.iter_mut().skip(address as usize).zip(data) {
+        *old = *new;
+    }
 }

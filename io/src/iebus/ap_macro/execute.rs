@@ -41,7 +41,9 @@ impl Machine {
     fn has_waited(&mut self, time: &Value, now: Duration) -> Result<bool, String> {
         let until =
             self.stack.last().and_then(|top| top.until).map_or_else(|| self.time(time).map(|time| now + time), Ok)?;
-        self.stack.last_mut().into_iter().for_each(|top| top.until = Some(until));
+        if let Some(top) = self.stack.last_mut() {
+            top.until = Some(until);
+        }
         Ok(now >= until)
     }
 

@@ -89,7 +89,9 @@ impl Machine {
 
     /// Presses a key and lets it go.
     pub fn press(&mut self, key: &Key) {
-        [false, true].into_iter().for_each(|is_release| self.events.key(key, is_release));
+        for is_release in [false, true] {
+            self.events.key(key, is_release);
+        }
     }
 
     /// The oldest effect that has not been taken.

@@ -82,7 +82,9 @@ impl Place {
         let cells = self.cells(memory)?;
         let values = values.into_iter().chain(std::iter::repeat(0));
         let cells = memory.get_mut(cells).unwrap_or_default().iter_mut().zip(values).enumerate();
-        cells.for_each(|(n, (cell, value))| *cell = self.shape.fit(n, value));
+        for (n, (cell, value)) in cells {
+            *cell = self.shape.fit(n, value);
+        }
         Ok(())
     }
 }

@@ -52,10 +52,14 @@ impl Brush {
             let mut xs: Vec<_> = crossing.map(|(a, b)| between(*a, *b, y)).collect();
             xs.sort_unstable();
             for &[left, right] in xs.as_chunks().0 {
-                (left.max(0)..right.min(width.into())).for_each(|x| paint(x, y));
+                for x in left.max(0)..right.min(width.into()) {
+                    paint(x, y);
+                }
             }
         }
-        edges().flat_map(|(a, b)| Line::new(*a, *b).points()).for_each(|at| paint(at.x, at.y));
+        for at in edges().flat_map(|(a, b)| Line::new(*a, *b).points()) {
+            paint(at.x, at.y);
+        }
     }
 }
 

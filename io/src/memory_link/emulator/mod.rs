@@ -109,7 +109,9 @@ impl Emulator {
                 self.letter = piece[0];
             }
             self.last_byte = piece[0];
-            self.deframer.push(piece).into_iter().for_each(|frame| self.serve(frame, now));
+            for frame in self.deframer.push(piece) {
+                self.serve(frame, now);
+            }
         }
     }
 

@@ -61,7 +61,11 @@ impl Screen {
     }
 
     fn cover(&mut self, area: Rectangle) {
-        self.strings.iter_mut().flatten().filter(|(at, _)| area.contains(*at)).for_each(|(_, it)| *it = ' ');
+        for (middle, character) in self.strings.iter_mut().flatten() {
+            if area.contains(*middle) {
+                *character = ' ';
+            }
+        }
         self.strings.retain(|string| string.iter().any(|(_, character)| *character != ' '));
     }
 

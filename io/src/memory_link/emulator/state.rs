@@ -115,7 +115,9 @@ impl PanelState {
                 };
             }
             Command::Write { address, words } => {
-                (address..WORDS).zip(words).for_each(|(at, word)| self.store(at, word))
+                for (at, word) in (address..WORDS).zip(words) {
+                    self.store(at, word);
+                }
             }
             Command::Adjust(control, level) => self.levels[control as usize] = level,
             Command::Draw(drawing) => self.screen.draw(&drawing),

@@ -80,14 +80,18 @@ impl NodeDriver {
         let block = header.into_iter().chain(frame.data().iter().map(|&byte| byte.into()));
         if filtered.map(|(_, inbox)| *inbox).or(self.node.receive).is_some_and(|inbox| !image.deliver(inbox, block)) {
             self.overflows = self.overflows.wrapping_add(1);
-            self.node.overflow.into_iter().for_each(|count| image.set_input(count, [self.overflows.into()]));
+            if let Some(count) = self.node.overflow {
+                image.set_input(count, [self.overflows.into()]);
+            }
             self.node.health.error(
                 image,
                 OVERFLOW,
                 "a frame was lost: the program does not take them as fast as they come",
             );
         }
-        self.responder.iter_mut().for_each(|responder| responder.receive(frame.clone()));
+        if let Some(responder) = &mut self.responder {
+            responder.receive(frame.clone());
+        }
     }
 
     /// A frame's fate is known: 0 if it has left, or else a status code.
@@ -136,7 +140,9 @@ impl Driver for NodeDriver {
 
     fn disconnected(&mut self, image: &mut ProcessImage, _: Duration) {
         self.can_send = false;
-        self.in_port.take().into_iter().for_each(|sender| self.fail(sender, None, image));
+        if let Some(sender) = self.in_port.take() {
+            self.fail(sender, None, image);
+        }
     }
 
     fn receive(&mut self, bytes: &[u8], image: &mut ProcessImage, now: Duration) {
@@ -151,7 +157,9 @@ impl Driver for NodeDriver {
         self.collect_frames(image, now);
         if !self.can_send {
             // A command that goes out long after it was given may do harm.
-            self.in_port.take().into_iter().for_each(|sender| self.fail(sender, None, image));
+            if let Some(sender) = self.in_port.take() {
+                self.fail(sender, None, image);
+            }
             while let Some((sender, frame)) = self.outgoing.pop_front() {
                 self.fail(sender, frame.err(), image);
             }

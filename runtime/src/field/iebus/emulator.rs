@@ -71,7 +71,11 @@ impl Adapter {
             self.last_from_node = Some(frame.clone());
             self.from_node += 1;
             let carried = self.addresses.map_or(Some(frame.clone()), |(node, unit)| frame.carried(node, unit));
-            self.unit.as_mut().zip(carried).into_iter().for_each(|((_, machine), frame)| _ = machine.receive(frame));
+            if let Some((_, machine)) = &mut self.unit
+                && let Some(frame) = carried
+            {
+                machine.receive(frame);
+            }
         }
     }
 
@@ -112,7 +116,9 @@ impl EmulatedDevice for Adapter {
     fn restart(&mut self, now: Duration) -> Duration {
         self.connected(now);
         self.injected.clear();
-        self.unit.iter_mut().for_each(|(script, machine)| *machine = script.start());
+        if let Some((script, machine)) = &mut self.unit {
+            *machine = script.start();
+        }
         Duration::ZERO
     }
 

@@ -58,7 +58,9 @@ impl Files for Folder {
         let first_problem =
             |report: Report| report.iter().next().map(|(_, it)| format!("{name}: {}", it.message)).unwrap_or_default();
         let source = decode(&path).map_err(first_problem)?;
-        self.sources.iter_mut().for_each(|sources| sources.push(Arc::clone(&source)));
+        if let Some(sources) = &mut self.sources {
+            sources.push(Arc::clone(&source));
+        }
         Ok(Some(source.text().to_owned()))
     }
 
@@ -84,7 +86,9 @@ fn report(sources: &[Arc<Source>], problems: impl IntoIterator<Item = Problem>) 
     let mut report = Report::default();
     for problem in problems {
         let diagnostic = Diagnostic::error(Code::Macro, problem.message, "").at(problem.span);
-        sources.get(problem.file).into_iter().for_each(|source| report.add(source, diagnostic.clone()));
+        if let Some(source) = sources.get(problem.file) {
+            report.add(source, diagnostic.clone());
+        }
     }
     report
 }

@@ -52,7 +52,9 @@ impl IebusSession {
 
     /// Presses one of the macro's keys, and lets it go.
     pub fn press(&mut self, key: &Key) {
-        self.running.iter_mut().for_each(|(_, machine)| machine.press(key));
+        if let Some((_, machine)) = &mut self.running {
+            machine.press(key);
+        }
     }
 
     /// Works for about a millisecond, and tells what happened. What a macro did before its error is told first.

@@ -34,7 +34,9 @@ impl PanelDriver {
             if event == Event::Online {
                 // The panel has missed what was sent to all.
                 let broadcasts = self.panels.iter_mut().filter(|it| it.panel.peer.station == Some(BROADCAST));
-                broadcasts.for_each(|broadcast| broadcast.start_over(now));
+                for broadcast in broadcasts {
+                    broadcast.start_over(now);
+                }
             }
         }
     }
@@ -60,7 +62,9 @@ impl Driver for PanelDriver {
     fn advance(&mut self, image: &mut ProcessImage, now: Duration) {
         self.host.advance(now);
         self.take_events(image, now);
-        self.panels.iter_mut().for_each(|panel| panel.advance(image, now));
+        for panel in &mut self.panels {
+            panel.advance(image, now);
+        }
     }
 
     fn transmit(&mut self, image: &mut ProcessImage, now: Duration) -> Option<Vec<u8>> {
@@ -74,7 +78,9 @@ impl Driver for PanelDriver {
     }
 
     fn shut_down(&mut self, _: Duration) {
-        self.panels.iter_mut().for_each(|panel| panel.is_ending = true);
+        for panel in &mut self.panels {
+            panel.is_ending = true;
+        }
     }
 
     fn wants_new_link(&self) -> bool {

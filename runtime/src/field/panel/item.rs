@@ -137,7 +137,9 @@ impl Item {
     ) {
         match (&mut self.subject, command, reply) {
             (_, _, Reply::Nak(_)) => {
-                self.inputs().into_iter().for_each(|input| image.lose(input));
+                for input in self.inputs() {
+                    image.lose(input);
+                }
                 if let Subject::Read(block) = &mut self.subject {
                     block.restart();
                 }

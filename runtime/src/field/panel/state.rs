@@ -66,7 +66,11 @@ impl PanelState {
     }
 
     fn forget(&mut self, which: impl Fn(&Item) -> bool) {
-        self.panel.items.iter_mut().filter(|item| which(item)).for_each(Item::forget);
+        for item in &mut self.panel.items {
+            if which(item) {
+                item.forget();
+            }
+        }
     }
 
     pub(super) fn start_over(&mut self, now: Duration) {
@@ -77,9 +81,13 @@ impl PanelState {
     }
 
     pub(super) fn advance(&mut self, image: &mut ProcessImage, now: Duration) {
-        self.panel.items.iter_mut().for_each(|item| item.follow(image));
+        for item in &mut self.panel.items {
+            item.follow(image);
+        }
         if self.next_refresh.is_some_and(|time| now >= time) {
-            self.panel.items.iter_mut().for_each(Item::refresh);
+            for item in &mut self.panel.items {
+                item.refresh();
+            }
             self.next_refresh = self.panel.refresh.map(|period| now + period);
         }
         for (outbox, template) in &self.panel.drawings {
@@ -166,7 +174,9 @@ impl PanelState {
         if is_screen {
             self.note_screen(None);
         } else if let (Command::Read { address, .. }, Reply::Words(words)) = (read, reply) {
-            self.writes().for_each(|writes| writes.hear(address, words, image));
+            for writes in self.writes() {
+                writes.hear(address, words, image);
+            }
             match word_at(SCREEN_WORD.into(), address, words) {
                 Some(screen) if self.screen.is_some_and(|old| old != screen) => self.note_screen(Some(screen)),
                 screen => self.screen = screen.or(self.screen),
@@ -226,7 +236,9 @@ impl PanelState {
             Event::Offline => {
                 self.is_answering = false;
                 self.panel.health.set_online(image, false);
-                self.panel.items.iter().flat_map(Item::inputs).for_each(|input| image.lose(input));
+                for input in self.panel.items.iter().flat_map(Item::inputs) {
+                    image.lose(input);
+                }
                 for _ in std::mem::take(&mut self.held_touches) {
                     self.drop_touch("the panel went offline before its values were read", image);
                 }

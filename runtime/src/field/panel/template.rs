@@ -53,7 +53,9 @@ impl Template {
     pub(super) fn fill(&self, values: &[i32], least: usize) -> Drawing {
         let mut drawing = self.drawing.clone();
         let mut measures = measures(&mut drawing.shape);
-        self.variable.iter().zip(values).for_each(|(n, value)| *measures[*n] = *value as u16);
+        for (n, value) in self.variable.iter().zip(values) {
+            *measures[*n] = *value as u16;
+        }
         if let Shape::Text { bytes, .. } = &mut drawing.shape {
             let text = printable(values.get(self.variable.len()..).unwrap_or_default(), self.encoding);
             *bytes = self.code_page.encode(&text, self.width.unwrap_or(MOST_BYTES));

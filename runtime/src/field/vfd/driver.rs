@@ -32,19 +32,27 @@ impl VfdDriver {
 impl Driver for VfdDriver {
     fn connected(&mut self, facts: LinkFacts, _: &mut ProcessImage, _: Duration) {
         self.byte_time = facts.byte_time.unwrap_or(BYTE_TIME);
-        self.modules.iter_mut().for_each(Module::connected);
+        for module in &mut self.modules {
+            module.connected();
+        }
     }
 
     fn disconnected(&mut self, image: &mut ProcessImage, _: Duration) {
-        self.modules.iter_mut().for_each(|module| module.disconnected(image));
+        for module in &mut self.modules {
+            module.disconnected(image);
+        }
     }
 
     fn receive(&mut self, bytes: &[u8], image: &mut ProcessImage, _: Duration) {
-        self.modules.iter_mut().filter(|it| it.is_listening()).for_each(|module| module.receive(bytes, image));
+        for module in self.modules.iter_mut().filter(|it| it.is_listening()) {
+            module.receive(bytes, image);
+        }
     }
 
     fn advance(&mut self, image: &mut ProcessImage, now: Duration) {
-        self.modules.iter_mut().for_each(|module| module.advance(image, now));
+        for module in &mut self.modules {
+            module.advance(image, now);
+        }
     }
 
     fn transmit(&mut self, image: &mut ProcessImage, now: Duration) -> Option<Vec<u8>> {
@@ -73,13 +81,17 @@ impl Driver for VfdDriver {
     fn bears_hold(&mut self, time: Duration, image: &mut ProcessImage) -> bool {
         if !self.modules.iter().any(Module::is_listening) && time > self.reported_hold + BUSY_TOO_LONG {
             self.reported_hold = time;
-            self.modules.iter_mut().for_each(|module| module.is_held_back(image));
+            for module in &mut self.modules {
+                module.is_held_back(image);
+            }
         }
         true
     }
 
     fn shut_down(&mut self, _: Duration) {
-        self.modules.iter_mut().for_each(Module::shut_down);
+        for module in &mut self.modules {
+            module.shut_down();
+        }
     }
 
     fn is_settled(&self, image: &ProcessImage) -> bool {

@@ -12,7 +12,9 @@ pub(crate) fn load(path: &Path) -> Result<(Vec<u8>, Report), Report> {
     let source = Source::decode(&path.to_string_lossy(), &read_file(path)?, None)?;
     let report = |problems: Vec<Problem>, severity: fn(Code, String, String) -> Diagnostic| {
         let mut report = Report::default();
-        problems.into_iter().for_each(|it| report.add(&source, severity(Code::Macro, it.message, it.hint).at(it.span)));
+        for it in problems {
+            report.add(&source, severity(Code::Macro, it.message, it.hint).at(it.span));
+        }
         report
     };
     let assembly = program_macro::assemble(source.text()).map_err(|problems| report(problems, Diagnostic::error))?;

@@ -98,7 +98,9 @@ impl Parts<'_, '_> {
         } else {
             None
         };
-        mistake.into_iter().for_each(|(message, hint)| table.refuse(Invalid::new(message, hint)));
+        if let Some((message, hint)) = mistake {
+            table.refuse(Invalid::new(message, hint));
+        }
         Some(new)
     }
 }

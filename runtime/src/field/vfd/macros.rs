@@ -114,8 +114,12 @@ impl Macro {
             let word =
                 |pair: &[u8]| pair.iter().rfold(0, |word, byte| word << 8 | u16::from(*byte)).cast_signed().into();
             image.set_input(to, kept.chunks(2).map(word).chain(std::iter::repeat(0)));
-            count.into_iter().for_each(|count| image.set_input(count, [kept.len() as i32]));
+            if let Some(count) = count {
+                image.set_input(count, [kept.len() as i32]);
+            }
         }
-        self.done.into_iter().for_each(|done| _ = image.deliver(done, []));
+        if let Some(done) = self.done {
+            _ = image.deliver(done, []);
+        }
     }
 }

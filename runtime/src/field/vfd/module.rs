@@ -94,7 +94,9 @@ impl Module {
     fn go_offline(&mut self, image: &mut ProcessImage) {
         self.answers = false;
         self.display.health.set_online(image, false);
-        self.display.inputs.iter().for_each(|&(_, input)| image.lose(input));
+        for &(_, input) in &self.display.inputs {
+            image.lose(input);
+        }
     }
 
     /// A start may find the module in setup mode, where the last run was killed. Anywhere else this draws letters,
@@ -151,7 +153,9 @@ impl Module {
             Question::Port(port) => {
                 let levels = || (0..8).map(|bit| data.first().map_or(0, |it| it >> bit & 1).into());
                 let inputs = self.display.inputs.iter().filter(|(own, _)| *own == port);
-                inputs.for_each(|(_, input)| image.set_input(*input, levels()));
+                for (_, input) in inputs {
+                    image.set_input(*input, levels());
+                }
             }
             Question::MacroEnded(number) => {
                 self.display.macros[number].report(data, image);
@@ -178,9 +182,13 @@ impl Module {
             return self.redraw();
         };
         self.from_writes_left = left;
-        update.before.into_iter().for_each(|command| write(&mut self.script, command));
+        if let Some(command) = update.before {
+            write(&mut self.script, command);
+        }
         self.script.ask(Question::Setup);
-        update.writes.into_iter().for_each(|command| write(&mut self.script, command));
+        for command in update.writes {
+            write(&mut self.script, command);
+        }
         self.script.push(Step::Written);
         self.leave_setup();
         self.script.push(Step::Ask(Question::Reset, REPLY_TIME + self.auto_start_time()));
@@ -376,8 +384,11 @@ impl Module {
 
     /// The last bytes will be on the wire for this long.
     pub(super) fn allow_for(&mut self, time: Duration) {
-        let blocking = self.script.asked.iter_mut().filter(|(question, _)| *question != Question::Probe);
-        blocking.for_each(|(_, deadline)| *deadline += time);
+        if let Some((question, deadline)) = &mut self.script.asked
+            && *question != Question::Probe
+        {
+            *deadline += time;
+        }
     }
 
     /// When it may have something to do, if the line is free from `now` on.

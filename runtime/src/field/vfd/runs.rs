@@ -48,11 +48,15 @@ impl Runs {
     }
 
     pub(super) fn screen_is_cleared(&mut self) {
-        self.owners.iter_mut().for_each(|owner| owner.drawn = None);
+        for owner in &mut self.owners {
+            owner.drawn = None;
+        }
     }
 
     pub(super) fn has_failed(&mut self, number: usize) {
-        self.owners.get_mut(number).into_iter().for_each(|owner| owner.failed = owner.drawn.take());
+        if let Some(owner) = self.owners.get_mut(number) {
+            owner.failed = owner.drawn.take();
+        }
     }
 
     /// What a macro's area should show, if it owns that now.

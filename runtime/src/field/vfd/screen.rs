@@ -77,11 +77,15 @@ impl Screen {
         if self.settings.is_empty() {
             commands.extend([Command::PlainText, display.characters.code_table()]);
             // Levels first, so that a pin is never driven with an old one.
-            port_levels(display, image).for_each(|levels| self.set(&mut commands, levels));
+            for levels in port_levels(display, image) {
+                self.set(&mut commands, levels);
+            }
             commands.extend(display.outputs.iter().map(|&(port, _)| Command::PortDirection(port, 0xFF)));
             commands.extend(display.inputs.iter().map(|&(port, _)| Command::PortDirection(port, 0)));
         }
-        port_levels(display, image).for_each(|levels| self.set(&mut commands, levels));
+        for levels in port_levels(display, image) {
+            self.set(&mut commands, levels);
+        }
         let eighths = (display.brightness.value(image).clamp(0, 100) * 8 + 99) / 100;
         self.set(&mut commands, Command::Brightness(eighths as u8));
         self.shown.resize(display.fields.len(), Vec::new());
@@ -120,7 +124,9 @@ impl Screen {
         // Both halves of a two-byte character go together.
         first -= usize::from(cells[first].is_empty());
         last += usize::from(cells.get(last + 1).is_some_and(Vec::is_empty));
-        (first..=last).for_each(|n| shown[n] = Some((cells[n].clone(), inverted)));
+        for n in first..=last {
+            shown[n] = Some((cells[n].clone(), inverted));
+        }
 
         let data = cells[first..=last].concat();
         self.set(commands, Command::Invert(inverted));

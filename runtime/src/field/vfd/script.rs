@@ -108,7 +108,9 @@ impl Script {
 
     /// Each piece is a whole packet, so that another module's may come between.
     pub(super) fn send_bytes(&mut self, bytes: &[u8]) {
-        bytes.chunks(PIECE).for_each(|piece| self.push(Step::Send(self.framed(piece))));
+        for piece in bytes.chunks(PIECE) {
+            self.push(Step::Send(self.framed(piece)));
+        }
     }
 
     pub(super) fn send(&mut self, commands: &[Command]) {
