@@ -60,8 +60,11 @@ impl Picture {
         decoder.set_transformations(png::Transformations::normalize_to_color8());
         let mut reader = decoder.read_info()?;
         let (width, height) = reader.info().size();
-        let size = reader.output_buffer_size().filter(|_| width.max(height) <= 4096);
-        let mut samples = vec![0; size.ok_or_else(|| std::io::Error::other("it has more than 4096 dots on a side"))?];
+        let size = match reader.output_buffer_size() {
+            Some(size) if width.max(height) <= 4096 => size,
+            _ => return Err(std::io::Error::other("it has more than 4096 dots on a side")),
+        };
+        let mut samples = vec![0; size];
         let frame = reader.next_frame(&mut samples)?;
         let dot = |samples: &[u8]| {
             let (colour, opacity) = match *samples {

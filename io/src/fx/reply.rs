@@ -44,7 +44,8 @@ fn item_values(mut text: &[u8], items: &[Item]) -> Option<Vec<ItemValue>> {
         text = rest;
         Some(value)
     };
-    items.iter().map(&mut next).collect::<Option<_>>().filter(|_| text.is_empty())
+    let values = items.iter().map(&mut next).collect::<Option<_>>()?;
+    if text.is_empty() { Some(values) } else { None }
 }
 
 impl Reply {

@@ -85,7 +85,8 @@ impl Deframer {
         let is_idle = silence >= IDLE_GAP;
         let drop_one = Some((None, 1));
         match start(0, self.order) {
-            Start::Unfinished => drop_one.filter(|_| is_idle),
+            Start::Unfinished if is_idle => drop_one,
+            Start::Unfinished => None,
             Start::Implausible => match start(0, self.order.other()) {
                 Start::Frame(_, size) if in_step => Some((Some(Arrival::OtherOrder(self.order.other())), size)),
                 Start::Unfinished if in_step && !is_idle => None,
@@ -96,7 +97,13 @@ impl Deframer {
                 // A frame that has lost a byte ends with the first byte of the next, and its successor starts a byte early.
                 match (start(size, self.order), start(size - 1, self.order)) {
                     (Start::Frame(..), _) => good,
-                    (Start::Unfinished, _) if bytes.len() == size => good.filter(|_| silence >= SETTLED),
+                    (Start::Unfinished, _) if bytes.len() == size => {
+                        if silence >= SETTLED {
+                            good
+                        } else {
+                            None
+                        }
+                    }
                     (Start::Unfinished, Start::Implausible) => good,
                     (Start::Unfinished, _) | (_, Start::Unfinished) if !is_idle => None,
                     (_, Start::Frame(..)) => Some((Some(Arrival::Dropped(size - 1)), size - 1)),

@@ -145,9 +145,11 @@ impl Frame {
             return Start::Implausible;
         }
         let size = HEADER + length + usize::from(has_status);
-        match bytes.get(HEADER..HEADER + length).filter(|_| bytes.len() >= size) {
-            Some(data) => Start::Frame(Self { bit: byte(0), address, data: data.to_vec(), failed: status == 1 }, size),
-            None => Start::Unfinished,
+        match bytes.get(HEADER..HEADER + length) {
+            Some(data) if bytes.len() >= size => {
+                Start::Frame(Self { bit: byte(0), address, data: data.to_vec(), failed: status == 1 }, size)
+            }
+            _ => Start::Unfinished,
         }
     }
 }

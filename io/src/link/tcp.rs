@@ -71,7 +71,10 @@ impl Tcp {
 fn is_http(opening: &[u8]) -> Option<bool> {
     let method =
         opening.iter().position(|byte| !(byte.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(byte)))?;
-    let rest = opening.get(method..).filter(|_| method > 0).unwrap_or(&[0]);
+    if method == 0 {
+        return Some(false);
+    }
+    let rest = opening.get(method..)?;
     let targets: [&[u8]; 3] = [b" /", b" * HTTP", b" http://"];
     let is_http = targets.iter().any(|target| rest.starts_with(target));
     (is_http || !targets.iter().any(|target| target.starts_with(rest))).then_some(is_http)

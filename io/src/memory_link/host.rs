@@ -217,7 +217,9 @@ impl Host {
             _ => Vec::new(),
         };
         self.take(found, now);
-        if let Some(exchange) = self.exchange.take_if(|_| is_over == Some(true)) {
+        if is_over == Some(true)
+            && let Some(exchange) = self.exchange.take()
+        {
             if !exchange.is_spoiled {
                 self.peers[exchange.peer].1.was_away = true;
                 self.events.push_back((exchange.peer, Event::Fault(Fault::Timeout)));
@@ -266,7 +268,7 @@ impl Host {
             || !self.peers.iter().any(|(peer, standing)| standing.is_online && peer.station != Some(BROADCAST));
         // The panel that has waited longest is looked for first, or some would never get a turn.
         let offline = self.peers.iter().enumerate().filter(|(_, (_, it))| !it.is_online && now >= it.next_probe);
-        let sought = offline.min_by_key(|(_, (_, it))| it.next_probe).map(|(n, _)| n).filter(|_| may_search);
+        let sought = if may_search { offline.min_by_key(|(_, (_, it))| it.next_probe).map(|(n, _)| n) } else { None };
         let turn = self.turn;
         let count = self.peers.len();
         let (n, command) = (1..=count).map(|step| (turn + step) % count).find_map(|n| {
@@ -347,7 +349,9 @@ impl Host {
                     return self.events.push_back((n, Event::Fault(Fault::Stray)));
                 }
                 standing.unanswered_polls = standing.unanswered_polls.saturating_sub(1);
-                self.events.extend((waiting > 0).then_some((n, Event::Interrupt(code))));
+                if waiting > 0 {
+                    self.events.push_back((n, Event::Interrupt(code)));
+                }
             }
             Reply::Nak(nak) => {
                 self.events.push_back((n, Event::Fault(Fault::Nak(nak))));
@@ -395,7 +399,10 @@ impl Host {
         standing.is_in_step = true;
         standing.round = !standing.round;
         standing.unanswered_polls = 0;
-        if !std::mem::replace(&mut standing.is_online, true) | std::mem::take(&mut standing.was_away) {
+        let may_have_restarted = !standing.is_online || standing.was_away;
+        standing.is_online = true;
+        standing.was_away = false;
+        if may_have_restarted {
             self.events.push_back((n, Event::Online));
         }
     }

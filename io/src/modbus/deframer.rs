@@ -72,7 +72,9 @@ impl Deframer {
 
     /// The silence is longer than an adapter makes. That ends garbage, a cut frame, or a request of unknown length.
     pub fn gap(&mut self) -> Option<Frame> {
-        self.awaits_gap().then_some(())?;
+        if !self.awaits_gap() {
+            return None;
+        }
         let unknown =
             self.starts.iter().filter(|bytes| !matches!(bytes[..], [_, 1..=6 | 15..=17 | 22 | 23 | EXCEPTION.., ..]));
         let request = unknown.filter_map(|bytes| Frame::parse(bytes, Framing::Rtu)).find(|it| self.is_for_us(it.unit));

@@ -74,7 +74,9 @@ fn devices(table: &mut Cursor<'_>, count: fn(&mut Cursor<'_>) -> Option<u32>) ->
         let kind = table.u16()?;
         let first = table.u32()?;
         let count = count(table)?;
-        (devices.len() as u64 + u64::from(count) <= MOST_DEVICES).then_some(())?;
+        if devices.len() as u64 + u64::from(count) > MOST_DEVICES {
+            return None;
+        }
         devices.extend((0..count).map(|n| device(kind, first.checked_add(n)?)));
     }
     Some(devices)
@@ -102,7 +104,10 @@ pub(super) fn values(mut table: Cursor<'_>) -> Option<Vec<(Device, i16)>> {
     for device in devices {
         let value = table.u16()? as i16;
         table.take(if has_long_values && is_long(&device) { 2 } else { 0 })?;
-        match device.filter(|_| value != 0).map(|device| (device, device.area())) {
+        if value == 0 {
+            continue;
+        }
+        match device.map(|device| (device, device.area())) {
             Some((device, Area::M | Area::S)) => values.push((device, 1)),
             Some((device, Area::T | Area::C | Area::D | Area::R)) => values.push((device, value)),
             _ => {}

@@ -21,8 +21,11 @@ pub(super) const NAME_THE_ENCODING: &str =
 
 impl Statement<'_> {
     fn form(&self) -> Option<Form> {
+        if self.mnemonic.quoted {
+            return None;
+        }
         let written = &self.mnemonic.text;
-        table::find(written).or_else(|| table::find(&written.to_ascii_uppercase())).filter(|_| !self.mnemonic.quoted)
+        table::find(written).or_else(|| table::find(&written.to_ascii_uppercase()))
     }
 
     /// The least and the most operands that it may have. They differ for an OUT whose device is misspelled.
@@ -239,7 +242,9 @@ impl<'a> Builder<'a> {
             }
         }
         let given = statement.operands.len();
-        if let Some(extra) = statement.operands.get(1).filter(|_| form.row.role() == Role::Label) {
+        if form.row.role() == Role::Label
+            && let Some(extra) = statement.operands.get(1)
+        {
             let message = format!("`{}` after the label is not an instruction", extra.text);
             self.findings.error(Code::OperandCount, &extra.span, message, "a comment starts with ;");
             return None;
@@ -258,7 +263,9 @@ impl<'a> Builder<'a> {
     fn text(&mut self, token: &Token<'_>) -> Result<Operand, Diagnostic> {
         let stored_as = self.options.text_encoding;
         let error = |code, message: String, hint: &str| Diagnostic::error(code, message, hint).at(token.span.clone());
-        if let Some(guess) = self.findings.source.guessed_encoding().filter(|_| !token.text.is_ascii()) {
+        if !token.text.is_ascii()
+            && let Some(guess) = self.findings.source.guessed_encoding()
+        {
             let message = format!("this string depends on the file's encoding, which was guessed to be {guess}");
             // When the two agree, the bytes reach memory as they are in the file, right guess or not.
             if guess != stored_as {
@@ -313,7 +320,9 @@ impl<'a> Builder<'a> {
         if !self.is_fx5 {
             numbering::check(instructions, &self.numbers, self.findings);
         }
-        if let Some(last) = instructions.last().filter(|_| self.listing.lacks_end) {
+        if self.listing.lacks_end
+            && let Some(last) = instructions.last()
+        {
             let hint = "if the file is whole, add the line END";
             self.findings.warn(Code::NoEnd, &last.span, "the list has no END, so it may be cut short here", hint);
         }

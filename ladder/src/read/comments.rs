@@ -30,7 +30,9 @@ pub(super) fn recognise(source: &Source) -> Option<(usize, impl Iterator<Item = 
 
 pub(crate) fn read(source: &Source, findings: &mut Findings) -> IndexMap<Device, String> {
     let mut names = IndexMap::new();
-    let Some((columns, rows)) = recognise(source).filter(|_| Export::recognise(source).is_none()) else {
+    let is_program = Export::recognise(source).is_some();
+    let table = if is_program { None } else { recognise(source) };
+    let Some((columns, rows)) = table else {
         let hint = "export the device comments as CSV, with a device in the first column and its comment in the second";
         findings.add(Diagnostic::error(Code::FileKind, "this is not a device-comment file", hint));
         return names;
@@ -48,7 +50,9 @@ pub(crate) fn read(source: &Source, findings: &mut Findings) -> IndexMap<Device,
         match narrowed(device.written).parse() {
             Ok(Operand { base: Base::Device(device), index: None }) => {
                 let name = comment.text().split_whitespace().collect::<Vec<_>>().join(" ");
-                if let Some(guess) = guess.take_if(|_| !name.is_ascii()) {
+                if !name.is_ascii()
+                    && let Some(guess) = guess.take()
+                {
                     let message = format!("this name depends on the file's encoding, which was guessed to be {guess}");
                     findings.warn(Code::GuessedEncoding, &source.span_of(comment.written), message, NAME_THE_ENCODING);
                 }

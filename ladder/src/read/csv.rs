@@ -77,14 +77,18 @@ impl<'a> Export<'a> {
                     None => heading.extend([&comment.line(), "\n"]),
                 }
             }
-            if let Some(open) = open.as_mut().filter(|_| !operand.is_empty()) {
+            if !operand.is_empty()
+                && let Some(open) = open.as_mut()
+            {
                 open.operands.push(operand_token(source, operand, is_bare && open.takes_string()));
             }
         }
         let last = open.as_ref().map(|last| last.mnemonic.span.clone());
         builder.add_all(open);
         builder.add_closing_comment(heading);
-        if let Some(last) = last.filter(|_| !builder.has_end()) {
+        if !builder.has_end()
+            && let Some(last) = last
+        {
             let hint = "GX always writes it, so the file may be cut short; export it again, or add the row";
             builder.abandon(Diagnostic::error(Code::Syntax, "the export has no END", hint).at(last));
         }

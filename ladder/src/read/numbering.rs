@@ -16,7 +16,10 @@ impl Stride<'_> {
     fn steps(&self) -> Option<u32> {
         let has_string = |it: &Instruction| it.operands.iter().any(|operand| matches!(operand.base, Base::Text(..)));
         let is_sure = |it: &Instruction| it.mnemonic() == "ASC" || !has_string(it);
-        self.arrival.step.checked_sub(self.passed.first()?.step).filter(|_| self.passed.iter().all(is_sure))
+        if !self.passed.iter().all(is_sure) {
+            return None;
+        }
+        self.arrival.step.checked_sub(self.passed.first()?.step)
     }
 }
 

@@ -47,9 +47,10 @@ fn applied_operand(instruction: &Instruction, operand: &Operand, parameter: &Par
     let usual = if instruction.is_wide() { 4 } else { 2 };
     match &operand.base {
         Base::Text(_, bytes) if parameter.kinds == Kinds::STRING => operand::padded(bytes).ok_or(operand::PADDED),
-        Base::Text(_, bytes) => {
-            operand::string(bytes).filter(|_| parameter.fx3u_takes_string).ok_or(bytes.len().next_multiple_of(2).max(2))
-        }
+        Base::Text(_, bytes) => match operand::string(bytes) {
+            Some(words) if parameter.fx3u_takes_string => Ok(words),
+            _ => Err(bytes.len().next_multiple_of(2).max(2)),
+        },
         // V and Z lie scattered among the special registers, so a range of them would take in others.
         Base::Device(device) if matches!(device.area(), Area::V | Area::Z) && instruction.mnemonic() == "ZRST" => {
             Err(usual)

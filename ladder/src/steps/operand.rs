@@ -160,7 +160,10 @@ pub(super) fn string_length(words: &[u16]) -> Option<usize> {
 pub(super) fn decode_text(words: &[u16], is_padded: bool, encoding: TextEncoding) -> Option<Operand> {
     let bytes: Vec<u8> = words.iter().map(|&word| word as u8).collect();
     let text = encoding.decode(if is_padded { unpadded(&bytes) } else { bytes.strip_suffix(&[0]).unwrap_or(&bytes) });
-    let bytes = encoding.encode(&text).ok().filter(|_| !text.contains(|c| c == '\0' || crate::source::ends_line(c)))?;
+    if text.contains(|c| c == '\0' || crate::source::ends_line(c)) {
+        return None;
+    }
+    let bytes = encoding.encode(&text).ok()?;
     Some(Base::Text(text.into(), bytes.into()).into())
 }
 

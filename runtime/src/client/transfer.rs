@@ -99,8 +99,11 @@ impl Client {
 
     /// Refuses what the PLC is known not to take, while it still runs.
     fn check_instructions<'a>(&mut self, program: &'a Program) -> Result<(), Error> {
-        if let Some(report) = (self.model != Model::Fx3u).then(|| program.beyond_fx2n()).filter(|it| it.has_errors()) {
-            return Err(report.into());
+        if self.model != Model::Fx3u {
+            let report = program.beyond_fx2n();
+            if report.has_errors() {
+                return Err(report.into());
+            }
         }
         let lack = |hardware: Hardware| {
             let lack = |it: &'a Instruction| Some((it, hardware.lack_for(it)?));

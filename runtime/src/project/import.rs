@@ -71,7 +71,10 @@ fn runs<T>(items: &[T], device: impl Fn(&T) -> Device, longest: usize) -> impl I
 }
 
 fn spell_run(first: Device, count: usize) -> String {
-    first.offset(count as u32 - 1).filter(|_| count > 1).map_or(first.to_string(), |last| format!("{first}..{last}"))
+    match first.offset(count as u32 - 1) {
+        Some(last) if count > 1 => format!("{first}..{last}"),
+        _ => first.to_string(),
+    }
 }
 
 fn cpu_settings(Project { program, config, .. }: &Project) -> CpuSettings {
@@ -179,7 +182,9 @@ impl fmt::Display for Imported {
                 self.with_names(|it| surroundings.lacks_meaning(it)),
             ),
         ] {
-            to_do.extend((!devices.is_empty()).then(|| format!("{what}: {devices}")));
+            if !devices.is_empty() {
+                to_do.push(format!("{what}: {devices}"));
+            }
         }
         let mut unsupported: IndexMap<(&str, &str), Vec<&Instruction>> = IndexMap::new();
         for instruction in program.running_instructions() {

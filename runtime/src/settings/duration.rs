@@ -33,20 +33,21 @@ pub fn parse_duration(text: &str) -> Result<Duration, Invalid> {
         let scaled = format!("{whole}{fraction}").parse::<u128>().ok()?.checked_mul(unit)?;
         Some(Duration::from_nanos((scaled / 10_u128.checked_pow(fraction.len() as u32)?).try_into().ok()?))
     };
-    parts(text.trim()).ok().and_then(|(_, parts)| exact(parts)).filter(|&time| time <= LONGEST_DURATION).ok_or_else(
-        || {
-            Invalid::new(
-                format!("`{text}` is not a length of time"),
-                "write a number and a unit: 500us, 10ms, 1.5s, 2min or 1h",
-            )
-        },
-    )
+    match parts(text.trim()).ok().and_then(|(_, parts)| exact(parts)) {
+        Some(time) if time <= LONGEST_DURATION => Ok(time),
+        _ => Err(Invalid::new(
+            format!("`{text}` is not a length of time"),
+            "write a number and a unit: 500us, 10ms, 1.5s, 2min or 1h",
+        )),
+    }
 }
 
 pub(crate) fn parse_within(text: &str, least: Duration, greatest: Duration) -> Result<Duration, Invalid> {
-    Some(parse_duration(text)?)
-        .filter(|time| (least..=greatest).contains(time))
-        .ok_or_else(|| Invalid::new(format!("{text} is out of range here"), format!("give {least:?} to {greatest:?}")))
+    let time = parse_duration(text)?;
+    if !(least..=greatest).contains(&time) {
+        return Err(Invalid::new(format!("{text} is out of range here"), format!("give {least:?} to {greatest:?}")));
+    }
+    Ok(time)
 }
 
 /// Parses a scan period, which is 10 us to an hour.

@@ -36,5 +36,6 @@ pub(crate) fn existing_file(folder: &Path, text: &str) -> Result<PathBuf, Invali
 
 /// A program may also be the folder of a project.
 pub(crate) fn existing_program(folder: &Path, text: &str) -> Result<PathBuf, Invalid> {
-    Some(path_in(folder, text)).filter(|path| path.is_dir()).map_or_else(|| existing_file(folder, text), Ok)
+    let path = path_in(folder, text);
+    if path.is_dir() { Ok(path) } else { existing_file(folder, text) }
 }

@@ -43,7 +43,10 @@ impl Links {
 
     /// A link on which softfx answers a stream of requests.
     pub(crate) fn listen_on(&mut self, text: &str) -> Result<Link, Invalid> {
-        let link = Some(self.claim(text, None)?).filter(|link| !link.is_udp());
-        link.ok_or_else(|| Invalid::new("this does not run over UDP", "use tcp:, serial: or pty:"))
+        let link = self.claim(text, None)?;
+        if link.is_udp() {
+            return Err(Invalid::new("this does not run over UDP", "use tcp:, serial: or pty:"));
+        }
+        Ok(link)
     }
 }

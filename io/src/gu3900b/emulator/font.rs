@@ -110,7 +110,9 @@ pub(super) fn glyph(character: char, cell: Cell) -> Bitmap {
     };
     let (width, height) = cell.size();
     let has_it = |font: &&&MonoFont<'_>| font.glyph_mapping.index(character) != font.glyph_mapping.index('?');
-    let Some(font) = fonts.iter().find(has_it).or(fonts.first().filter(|_| character == '?')) else {
+    // A font shows `?` for what it lacks, so `has_it` cannot recognise the question mark itself.
+    let font = if character == '?' { fonts.first() } else { fonts.iter().find(has_it) };
+    let Some(font) = font else {
         let (right, bottom) = (width - 2, height - 2);
         return Bitmap::new(width, height, |x, y| x <= right && y <= bottom && (x % right == 0 || y % bottom == 0));
     };

@@ -76,13 +76,13 @@ impl Emulator {
             return Ok((character, download.unwrap_or_else(|| font::glyph(character, cell).magnified((2, 1)))));
         }
         let character = font::character(code, settings.nation, settings.code_table);
-        let glyph = match self.glyphs.0.get(&(kind(cell), [0, code])).filter(|_| settings.uses_downloads) {
-            Some(download) => download.clone(),
-            None if code >= 0x80 && settings.code_table == 0xFF => {
+        let glyph = match self.glyphs.0.get(&(kind(cell), [0, code])) {
+            Some(download) if settings.uses_downloads => download.clone(),
+            _ if code >= 0x80 && settings.code_table == 0xFF => {
                 let table = self.stores.user_tables.get(&cell).map_or(&[][..], Vec::as_slice);
                 Bitmap::from_columns(tail(table, i32::from(code - 0x80) * cell.bytes()), width, height)
             }
-            None => font::glyph(character, cell),
+            _ => font::glyph(character, cell),
         };
         let scale = if height > 16 { 2 } else { 1 };
         Ok(match settings.gaps {

@@ -293,7 +293,8 @@ impl Program {
     }
 
     fn next_timer_event(&self) -> Option<Duration> {
-        self.timer.filter(|_| self.takes_events() && self.timer_handler.is_some()).map(|(_, due)| due)
+        let (_, due) = self.timer?;
+        if self.takes_events() && self.timer_handler.is_some() { Some(due) } else { None }
     }
 
     fn cut(&self, value: u32) -> u32 {

@@ -46,7 +46,8 @@ impl Emulator {
     pub fn text(&self) -> String {
         let first_column = self.screen.view as i32 / self.screen.rows;
         let mut rows = BTreeMap::<i32, Vec<_>>::new();
-        for (cell, character) in self.screen.characters.iter().filter(|_| self.is_lit()) {
+        let visible = if self.is_lit() { &self.screen.characters[..] } else { &[] };
+        for (cell, character) in visible {
             let x = (cell.x - first_column).rem_euclid(self.screen.whole.width);
             if x < self.size.width().into() {
                 rows.entry(cell.y / 8).or_default().push((x, x + cell.width, *character));

@@ -71,7 +71,8 @@ pub fn assemble(text: &str) -> Result<Assembly, Vec<Problem>> {
     let of_the_end = warnings.into_iter().filter(|(applies, _)| *applies).map(|(_, it)| warning(it));
     // A source that is all in small letters does not mean them as the specification does.
     let (small, capital): (Vec<&str>, Vec<&str>) = letters.iter().partition(|it| it.contains(char::is_lowercase));
-    let indirect = small.into_iter().filter(|_| !capital.is_empty()).take(MOST_PROBLEMS).map(|letter| Problem {
+    let doubtful = if capital.is_empty() { Vec::new() } else { small };
+    let indirect = doubtful.into_iter().take(MOST_PROBLEMS).map(|letter| Problem {
         span: text.offset(letter)..text.offset(letter) + 1,
         message: format!("`{letter}` is the variable {0} here, not the memory at address {0}", letter.to_uppercase()),
         hint: format!("write [{0}] for what the specification calls `{letter}`, or else {0}", letter.to_uppercase()),

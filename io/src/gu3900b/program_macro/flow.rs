@@ -20,7 +20,7 @@ pub(super) fn trace(bytes: &[u8]) -> Reach {
     // What follows a call can run only once some return can.
     let mut after_calls = Vec::new();
     let mut can_return = false;
-    while let Some((at, wide)) = open.pop().or_else(|| after_calls.pop_if(|_| can_return)) {
+    while let Some((at, wide)) = open.pop().or_else(|| if can_return { after_calls.pop() } else { None }) {
         let Some(at) = usize::try_from(at).ok().filter(|&at| at < bytes.len()) else {
             reach.leaves = true;
             continue;
@@ -35,7 +35,9 @@ pub(super) fn trace(bytes: &[u8]) -> Reach {
         let next = (next as i64, instruction.leaves_wide(wide));
         let is_off = matches!(instruction.operation(), Operation::TimerEvent | Operation::PortEvent)
             && instruction.values.first() == Some(&0);
-        open.extend(instruction.target().filter(|_| !is_off).map(|target| (target, wide)));
+        if !is_off && let Some(target) = instruction.target() {
+            open.push((target, wide));
+        }
         match instruction.operation() {
             Operation::End => reach.ends = true,
             Operation::Return | Operation::Resume => can_return = true,

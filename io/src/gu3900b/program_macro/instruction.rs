@@ -236,7 +236,7 @@ impl Instruction {
     }
 
     pub(super) fn target(&self) -> Option<i64> {
-        self.values.last().copied().filter(|_| self.form.parts.contains(&Part::Target))
+        if self.form.parts.contains(&Part::Target) { self.values.last().copied() } else { None }
     }
 
     /// The setting of `bits` after it.

@@ -89,7 +89,11 @@ impl Form {
             let all = words;
             words = words.get(if part.is_list() { words.len() } else { 1 }..)?;
             match part {
-                Part::Keyword(keyword) => keyword.eq_ignore_ascii_case(word).then_some(())?,
+                Part::Keyword(keyword) => {
+                    if !keyword.eq_ignore_ascii_case(word) {
+                        return None;
+                    }
+                }
                 Part::Choice(choices) => {
                     values.push(choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word))?.1.into())
                 }

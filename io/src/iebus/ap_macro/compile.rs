@@ -100,8 +100,10 @@ impl Macro {
             ));
         }
         problems.sort_by_key(|problem| (problem.file, problem.span.start));
-        let marks = marks.into_iter().collect::<Option<_>>().filter(|_| problems.is_empty());
-        marks.map(|marks| Self { statements, marks, initial: variables.initial }).ok_or(problems)
+        match marks.into_iter().collect() {
+            Some(marks) if problems.is_empty() => Ok(Self { statements, marks, initial: variables.initial }),
+            _ => Err(problems),
+        }
     }
 }
 
@@ -120,7 +122,9 @@ impl Compiler<'_> {
             } else {
                 self.line(line)
             };
-            self.problems.extend(result.err().map(|message| Problem { file, span, message }));
+            if let Err(message) = result {
+                self.problems.push(Problem { file, span, message });
+            }
         }
     }
 
@@ -134,7 +138,10 @@ impl Compiler<'_> {
         for (n, word) in tokens::split(line)?.into_iter().enumerate() {
             let is_name =
                 words.last().is_some_and(|last| last == ".") || n == 1 && first.eq_ignore_ascii_case("DEFINE");
-            words.extend(self.defines.get(&word).filter(|_| !is_name).cloned().unwrap_or_else(|| vec![word]));
+            match self.defines.get(&word) {
+                Some(text) if !is_name => words.extend_from_slice(text),
+                _ => words.push(word),
+            }
             if words.len() > MOST_TOKENS {
                 return Err("the line is too long".to_owned());
             }
@@ -240,7 +247,7 @@ impl Compiler<'_> {
                 let name = tokens.name()?.to_owned();
                 let text = std::mem::take(&mut tokens.0).to_vec();
                 let is_new = !text.is_empty() && self.defines.insert(name, text).is_none();
-                return is_new.then_some(()).ok_or_else(|| "DEFINE takes a new name and its text".to_owned());
+                return if is_new { Ok(()) } else { Err("DEFINE takes a new name and its text".to_owned()) };
             }
             "GOTO" => Statement::Goto(self.label(tokens)?),
             "IF" => {

@@ -36,8 +36,11 @@ pub(super) struct Events {
 
 impl Events {
     pub(super) fn key(&mut self, key: &Key, is_release: bool) {
-        let has_room = self.pressed.len() < MOST_KEYS_WAITING;
-        self.pressed.extend(self.on_key.get(&(key.clone(), is_release)).filter(|_| has_room));
+        if self.pressed.len() < MOST_KEYS_WAITING
+            && let Some(reaction) = self.on_key.get(&(key.clone(), is_release))
+        {
+            self.pressed.push_back(*reaction);
+        }
     }
 
     /// Takes the next thing that is due and `can_happen`.

@@ -143,8 +143,11 @@ impl Machine {
     fn save(&mut self, place: &Place) -> Result<(), String> {
         if let Some(name) = &self.writing {
             let cells = place.read(&self.memory)?;
-            let count =
-                cells.get(2).filter(|_| place.shape == Shape::Frame).map_or(cells.len(), |&size| 3 + size as usize);
+            // Of a frame, only the header and as many data bytes as its size says are saved.
+            let count = match cells {
+                [_, _, size, ..] if place.shape == Shape::Frame => 3 + *size as usize,
+                _ => cells.len(),
+            };
             let fields: Vec<String> = cells.iter().take(count).map(i32::to_string).collect();
             self.files.write(name, &(fields.join(",") + "\r\n"), false)?;
         }

@@ -83,7 +83,9 @@ impl Machine {
     /// Keeps a frame for RECV. False if it was lost because 1,024 are waiting.
     pub fn receive(&mut self, frame: Frame) -> bool {
         let has_room = self.received.len() < MOST_FRAMES_WAITING;
-        self.received.extend(has_room.then_some(frame));
+        if has_room {
+            self.received.push_back(frame);
+        }
         has_room
     }
 

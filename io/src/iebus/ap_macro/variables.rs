@@ -145,7 +145,9 @@ impl Variables {
             while values.is_empty() || has_braces && tokens.accept(",") && tokens.peek() != "}" {
                 values.push(tokens.constant()?);
             }
-            has_braces.then(|| tokens.expect("}")).transpose()?;
+            if has_braces {
+                tokens.expect("}")?;
+            }
         }
         if values.len() > shape.cells() {
             return Err(format!("`{name}` has room for {} values", shape.cells()));

@@ -67,7 +67,10 @@ impl Lettering {
         if is_inked(0, 0) || self.is_bold && is_inked(1, 0) {
             return self.brush.foreground;
         }
-        self.shadow.filter(|_| is_inked(1, 1)).unwrap_or(self.brush.background)
+        match self.shadow {
+            Some(shadow) if is_inked(1, 1) => shadow,
+            _ => self.brush.background,
+        }
     }
 
     /// Writes from the string's bottom left dot, and gives each character with its middle.

@@ -190,7 +190,10 @@ impl Emulator {
         self.outcomes.extend(marker.map(|marker| (marker, outcome)));
         self.outcomes.drain(..self.outcomes.len().saturating_sub(KEPT_OUTCOMES));
         if answers {
-            let wait = self.address.filter(|_| destination.stagger).map_or(0, |address| address.to_bits() & 0x7F);
+            let wait = match self.address {
+                Some(address) if destination.stagger => address.to_bits() & 0x7F,
+                _ => 0,
+            };
             self.queue(reply, now + Duration::from_millis(wait.into()));
         }
     }

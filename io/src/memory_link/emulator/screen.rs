@@ -156,7 +156,10 @@ impl Screen {
             Brush { foreground: colour, background: colour }.fill(&mut picture, &area, 0);
         };
         band([32; 3], bottom + 1, bottom + BUTTON.y);
-        if let Some((banner, text)) = self.banner.as_ref().zip(self.banner_text()).filter(|_| is_lit) {
+        if is_lit
+            && let Some(banner) = &self.banner
+            && let Some(text) = self.banner_text()
+        {
             let brush = brush(banner.foreground, banner.background);
             band(brush.background, bottom - 31, bottom);
             Lettering::new(brush, 1, 1, 1).write(&mut picture, Point::new(0, bottom), &text);

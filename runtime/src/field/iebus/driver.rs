@@ -96,7 +96,9 @@ impl NodeDriver {
 
     /// A frame's fate is known: 0 if it has left, or else a status code.
     fn settle(&mut self, sender: Sender, code: u16, image: &mut ProcessImage) {
-        if let Some((outbox, status)) = self.node.send.filter(|_| sender == Sender::Program) {
+        if sender == Sender::Program
+            && let Some((outbox, status)) = self.node.send
+        {
             let open = self.outgoing.iter().map(|(sender, _)| sender).chain(&self.in_port);
             image.settle(outbox, open.filter(|sender| **sender == Sender::Program).count());
             image.set_input(status, [code.into()]);
@@ -117,8 +119,10 @@ impl NodeDriver {
             let frames = std::iter::from_fn(|| responder.next_frame(&self.node.health)).take(room);
             self.outgoing.extend(frames.map(|frame| (Sender::Node, Ok(frame))));
         }
-        while let Some((outbox, _)) = self.node.send.filter(|_| self.outgoing.len() < MOST_WAITING) {
-            let Some(block) = image.take(outbox) else { break };
+        while self.outgoing.len() < MOST_WAITING
+            && let Some((outbox, _)) = self.node.send
+            && let Some(block) = image.take(outbox)
+        {
             self.outgoing.push_back((Sender::Program, frame_in(&block)));
         }
         for (periodic, due) in self.node.periodic.iter().zip(&mut self.due) {

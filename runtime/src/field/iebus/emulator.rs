@@ -60,7 +60,9 @@ impl Adapter {
     fn inject(&mut self, text: &str) -> Result<(), Invalid> {
         let wrong = |bad| Invalid::new(format!("`{text}` is not a frame: {bad}"), "write 1 360: 00 01 12");
         let frame = text.parse().map_err(wrong)?;
-        self.injected.extend((self.injected.len() < MOST_INJECTED).then_some(frame));
+        if self.injected.len() < MOST_INJECTED {
+            self.injected.push_back(frame);
+        }
         Ok(())
     }
 

@@ -58,7 +58,7 @@ impl Responder {
         } else if has_changed && !is_running {
             health.warn("the macro has ended; it starts again at the next RUN or reload, or on `macro_restart`");
         }
-        if let Some(bit) = self.settings.running.filter(|_| has_changed) {
+        if has_changed && let Some(bit) = self.settings.running {
             image.set_input(bit, [is_running.into()]);
         }
     }

@@ -54,7 +54,10 @@ impl Folder {
 
 impl Files for Folder {
     fn read(&mut self, name: &str) -> Result<Option<String>, String> {
-        let Some(path) = Some(self.resolve(name)?).filter(|path| path.is_file()) else { return Ok(None) };
+        let path = self.resolve(name)?;
+        if !path.is_file() {
+            return Ok(None);
+        }
         let first_problem =
             |report: Report| report.iter().next().map(|(_, it)| format!("{name}: {}", it.message)).unwrap_or_default();
         let source = decode(&path).map_err(first_problem)?;

@@ -95,7 +95,7 @@ impl EmulatedDevice for Panel {
                 panel.enter(address, word.ok_or_else(|| wrong("give a number from -32768 to 65535"))? as u16)
             }
         };
-        is_taken.then_some(()).ok_or_else(|| Invalid::new("255 touches are waiting", "let the host collect them first"))
+        if is_taken { Ok(()) } else { Err(Invalid::new("255 touches are waiting", "let the host collect them first")) }
     }
 
     fn get(&self, key: &str) -> Result<String, Invalid> {

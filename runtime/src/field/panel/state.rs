@@ -116,7 +116,9 @@ impl PanelState {
             self.drawing_is_over();
             self.panel.health.error(image, TOO_MANY_DRAWINGS, "a drawing is dropped, because it fails every time");
         }
-        self.drawings.front().cloned().inspect(|_| self.attempts += 1)
+        let drawing = self.drawings.front()?.clone();
+        self.attempts += 1;
+        Some(drawing)
     }
 
     fn drawing_is_over(&mut self) {
@@ -155,14 +157,20 @@ impl PanelState {
     }
 
     pub(super) fn command(&mut self, framing: Framing, image: &mut ProcessImage, now: Duration) -> Option<Command> {
-        let items = self.panel.items.len();
-        let first = self.turn;
-        let (n, command) = (0..=items).map(|step| (first + step) % (items + 1)).find_map(|n| {
-            Some((n, if n == items { self.next_drawing(image) } else { self.item_command(n, framing, image, now) }?))
-        })?;
-        self.turn = n + 1;
-        self.sent = Some((n, command.clone()));
-        Some(command)
+        // The drawings take their turn as if they were one more item.
+        let drawings_turn = self.panel.items.len();
+        let turns = drawings_turn + 1;
+        for step in 0..turns {
+            let n = (self.turn + step) % turns;
+            let command =
+                if n == drawings_turn { self.next_drawing(image) } else { self.item_command(n, framing, image, now) };
+            if let Some(command) = command {
+                self.turn = n + 1;
+                self.sent = Some((n, command.clone()));
+                return Some(command);
+            }
+        }
+        None
     }
 
     fn answered(&mut self, reply: &Reply, image: &mut ProcessImage, now: Duration) {

@@ -40,7 +40,7 @@ impl Characters {
 
     /// Only the 8x16 and 16x32 cells have two-byte characters.
     pub(super) fn two_byte_in(self, font: u8) -> Option<u8> {
-        self.two_byte.filter(|_| font.is_multiple_of(2))
+        if font.is_multiple_of(2) { self.two_byte } else { None }
     }
 
     /// How many cells a text takes.

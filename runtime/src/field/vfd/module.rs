@@ -276,7 +276,7 @@ impl Module {
         }
         if self.rounds_owed > 0 {
             self.rounds_owed -= 1;
-        } else if let Some((number, data)) = may_ask.then(|| self.runs.next(&self.display, image)).flatten() {
+        } else if may_ask && let Some((number, data)) = self.runs.next(&self.display, image) {
             self.rounds_owed = self.display.fields.len().max(1);
             return self.run_macro(number, &data);
         }
@@ -354,13 +354,12 @@ impl Module {
             return None;
         }
         if self.script.steps.is_empty() {
-            match self.routine.pop_front_if(|_| may_ask) {
-                Some(question) => self.script.ask(question),
-                None => {
-                    let is_whole_round = may_ask && self.rounds_owed == 0;
-                    self.plan(may_ask, image, now);
-                    self.is_resting = is_whole_round && self.script.steps.is_empty() && self.routine.is_empty();
-                }
+            if may_ask && let Some(question) = self.routine.pop_front() {
+                self.script.ask(question);
+            } else {
+                let is_whole_round = may_ask && self.rounds_owed == 0;
+                self.plan(may_ask, image, now);
+                self.is_resting = is_whole_round && self.script.steps.is_empty() && self.routine.is_empty();
             }
         }
         match self.script.steps.pop_front()? {
@@ -400,8 +399,12 @@ impl Module {
         let display = &self.display;
         let mut times = vec![self.next_status];
         times.extend(asked.map(|(_, deadline)| deadline));
-        times.extend((!self.is_resting).then(|| self.paused_until.max(now + SOON)));
-        times.extend((!display.inputs.is_empty()).then_some(self.next_poll));
+        if !self.is_resting {
+            times.push(self.paused_until.max(now + SOON));
+        }
+        if !display.inputs.is_empty() {
+            times.push(self.next_poll);
+        }
         times.extend(display.refresh.map(|period| self.next_refresh + period));
         times.extend(display.fields.iter().find_map(|field| field.next_blink(image, now)));
         times

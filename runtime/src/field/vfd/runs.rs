@@ -74,7 +74,10 @@ impl Runs {
     }
 
     pub(super) fn next(&mut self, display: &Display, image: &ProcessImage) -> Option<(usize, Data)> {
-        if let Some(effect) = self.effects.pop_front().filter(|_| image.is_running()) {
+        // The effect is taken first, so that in STOP it is dropped and not kept for the next RUN.
+        if let Some(effect) = self.effects.pop_front()
+            && image.is_running()
+        {
             return Some(effect);
         }
         let mut turns = (0..self.owners.len()).map(|step| (self.next_owner + step) % self.owners.len());
