@@ -10,18 +10,23 @@ use rustix::fs::{Gid, Mode};
 
 const GROUP_READ_WRITE: u32 = 0o060;
 
-/// The name and the number of each local group.
-fn groups() -> Vec<(String, u32)> {
+struct Group {
+    name: String,
+    number: u32,
+}
+
+/// Lists the local groups.
+fn groups() -> Vec<Group> {
     let group = |line: &str| {
         let mut fields = line.split(':');
-        Some((fields.next()?.to_owned(), fields.nth(1)?.parse().ok()?))
+        Some(Group { name: fields.next()?.to_owned(), number: fields.nth(1)?.parse().ok()? })
     };
     fs::read_to_string("/etc/group").unwrap_or_default().lines().filter_map(group).collect()
 }
 
 /// Opens a pty to those who may use serial ports, or else to this process's group. Linux gives it to its maker alone.
 pub(super) fn share(terminal: impl AsFd) {
-    let dialout = groups().into_iter().find(|(name, _)| name == "dialout").map(|(_, number)| Gid::from_raw(number));
+    let dialout = groups().into_iter().find(|it| it.name == "dialout").map(|it| Gid::from_raw(it.number));
     let mut choices = dialout.into_iter().chain([rustix::process::getegid()]);
     // Where this is refused, the pty still serves its own user, and `advice` tells the others.
     if choices.any(|group| rustix::fs::fchown(&terminal, None, Some(group)).is_ok()) {
@@ -33,7 +38,7 @@ pub(super) fn share(terminal: impl AsFd) {
 pub(super) fn advice(path: &Path) -> String {
     match fs::metadata(path) {
         Ok(port) if port.mode() & GROUP_READ_WRITE == GROUP_READ_WRITE => {
-            let name = groups().into_iter().find(|&(_, number)| number == port.gid()).map(|(name, _)| name);
+            let name = groups().into_iter().find(|it| it.number == port.gid()).map(|it| it.name);
             format!("add this user to the {} group", name.unwrap_or(port.gid().to_string()))
         }
         Ok(port) => format!("only user {} and root may open it", port.uid()),

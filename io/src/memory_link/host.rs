@@ -18,8 +18,9 @@ const QUIET: Duration = Duration::from_millis(30);
 const LONGEST_GAP: Duration = Duration::from_millis(500);
 /// A panel that has not answered anything for this long is probed.
 const HEARTBEAT: Duration = Duration::from_secs(1);
-/// The pause between probes of an offline panel doubles from the first to the second.
-const BACK_OFF: (Duration, Duration) = (Duration::from_millis(50), Duration::from_millis(800));
+/// The pause between probes of an offline panel starts at this, and doubles with each failure up to the longest.
+const FIRST_BACK_OFF: Duration = Duration::from_millis(50);
+const LONGEST_BACK_OFF: Duration = Duration::from_millis(800);
 
 /// What carries the frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,6 +105,13 @@ struct Standing {
     query: Option<Marker>,
 }
 
+/// One panel of the link: how it is to be treated, and how the dialogue with it stands.
+#[derive(Debug)]
+struct Panel {
+    peer: Peer,
+    standing: Standing,
+}
+
 #[derive(Debug)]
 struct Exchange {
     peer: usize,
@@ -121,7 +129,7 @@ struct Exchange {
 pub struct Host {
     framing: Framing,
     transport: Transport,
-    peers: Vec<(Peer, Standing)>,
+    panels: Vec<Panel>,
     deframer: ResponseDeframer,
     byte_time: Duration,
     marker: Marker,
@@ -143,7 +151,7 @@ impl Host {
             framing,
             transport,
             turn: peers.len().saturating_sub(1),
-            peers: peers.into_iter().map(|peer| (peer, Standing::default())).collect(),
+            panels: peers.into_iter().map(|peer| Panel { peer, standing: Standing::default() }).collect(),
             deframer: ResponseDeframer::new(framing),
             byte_time: Duration::ZERO,
             marker: Marker { source: Ipv4Addr::UNSPECIFIED, number: 0 },
@@ -160,7 +168,7 @@ impl Host {
     pub fn connected(&mut self, byte_time: Duration, marker: Marker) {
         self.byte_time = byte_time;
         self.marker = marker;
-        for (n, (peer, standing)) in self.peers.iter_mut().enumerate() {
+        for (n, Panel { peer, standing }) in self.panels.iter_mut().enumerate() {
             *standing = Standing { round: standing.round, ..Standing::default() };
             if peer.station == Some(BROADCAST) {
                 standing.is_online = true;
@@ -176,7 +184,7 @@ impl Host {
         self.exchange = None;
         self.owes_keep_alive = false;
         self.deframer = ResponseDeframer::new(self.framing);
-        for (n, (_, standing)) in self.peers.iter_mut().enumerate() {
+        for (n, Panel { standing, .. }) in self.panels.iter_mut().enumerate() {
             standing.is_online = false;
             standing.is_in_step = false;
             self.events.push_back((n, Event::Offline));
@@ -190,8 +198,9 @@ impl Host {
 
     /// Whether every panel has failed so often that a new connection is worth trying.
     pub fn is_forsaken(&self) -> bool {
-        let mut panels = self.peers.iter().filter(|(peer, _)| peer.station != Some(BROADCAST)).peekable();
-        panels.peek().is_some() && panels.all(|(peer, standing)| standing.failures > u32::from(peer.retries) + 1)
+        let mut panels = self.panels.iter().filter(|Panel { peer, .. }| peer.station != Some(BROADCAST)).peekable();
+        panels.peek().is_some()
+            && panels.all(|Panel { peer, standing }| standing.failures > u32::from(peer.retries) + 1)
     }
 
     /// Takes some bytes of a stream, or one datagram.
@@ -221,10 +230,10 @@ impl Host {
             && let Some(exchange) = self.exchange.take()
         {
             if !exchange.is_spoiled {
-                self.peers[exchange.peer].1.was_away = true;
+                self.panels[exchange.peer].standing.was_away = true;
                 self.events.push_back((exchange.peer, Event::Fault(Fault::Timeout)));
             }
-            self.peers[exchange.peer].1.query = exchange.marker;
+            self.panels[exchange.peer].standing.query = exchange.marker;
             self.fail(&exchange, now);
             self.lose_all_if_silent(now - exchange.sent, now);
         }
@@ -233,20 +242,21 @@ impl Host {
     /// The first time after `now` at which [`advance`](Self::advance) or [`transmit`](Self::transmit) may do something new.
     pub fn deadline(&self, now: Duration) -> Option<Duration> {
         let silences = [QUIET + 4 * self.byte_time, LONGEST_GAP].map(|silence| self.last_byte + silence);
-        let probes = self.peers.iter().map(|(_, standing)| standing.next_probe);
+        let probes = self.panels.iter().map(|Panel { standing, .. }| standing.next_probe);
         let own = self.exchange.iter().map(|it| it.deadline).chain([self.silent_until, self.no_search_until]);
         own.chain(silences).chain(probes).filter(|time| *time > now).min()
     }
 
     /// On a cut line each panel would go offline only in its turn, after the time-outs of all the others.
     fn lose_all_if_silent(&mut self, last_wait: Duration, now: Duration) {
-        let patience = |(peer, _): &(Peer, _)| {
+        let patience = |Panel { peer, .. }: &Panel| {
             peer.timeout.max(peer.probe_timeout).max(last_wait) * (u32::from(peer.retries) + 1).max(3)
         };
-        if now.saturating_sub(self.last_byte) <= HEARTBEAT + self.peers.iter().map(patience).max().unwrap_or_default() {
+        if now.saturating_sub(self.last_byte) <= HEARTBEAT + self.panels.iter().map(patience).max().unwrap_or_default()
+        {
             return;
         }
-        for (n, (peer, standing)) in self.peers.iter_mut().enumerate() {
+        for (n, Panel { peer, standing }) in self.panels.iter_mut().enumerate() {
             if standing.is_online && peer.station != Some(BROADCAST) {
                 standing.is_online = false;
                 standing.is_in_step = false;
@@ -265,27 +275,41 @@ impl Host {
             return None;
         }
         let may_search = now >= self.no_search_until
-            || !self.peers.iter().any(|(peer, standing)| standing.is_online && peer.station != Some(BROADCAST));
+            || !self
+                .panels
+                .iter()
+                .any(|Panel { peer, standing }| standing.is_online && peer.station != Some(BROADCAST));
         // The panel that has waited longest is looked for first, or some would never get a turn.
-        let offline = self.peers.iter().enumerate().filter(|(_, (_, it))| !it.is_online && now >= it.next_probe);
-        let sought = if may_search { offline.min_by_key(|(_, (_, it))| it.next_probe).map(|(n, _)| n) } else { None };
-        let turn = self.turn;
-        let count = self.peers.len();
-        let (n, command) = (1..=count).map(|step| (turn + step) % count).find_map(|n| {
-            let standing = &mut self.peers[n].1;
-            match standing.query.take() {
-                _ if !standing.is_online => (sought == Some(n)).then_some((n, None)),
-                Some(marker) => Some((n, Some(Command::Query(marker)))),
-                None if !standing.is_in_step || now >= standing.next_probe => Some((n, None)),
-                None => work(n).map(|command| (n, Some(command))),
+        let offline = self
+            .panels
+            .iter()
+            .map(|panel| &panel.standing)
+            .enumerate()
+            .filter(|(_, it)| !it.is_online && now >= it.next_probe);
+        let sought = if may_search { offline.min_by_key(|(_, it)| it.next_probe).map(|(n, _)| n) } else { None };
+        let count = self.panels.len();
+        for step in 1..=count {
+            let n = (self.turn + step) % count;
+            let standing = &mut self.panels[n].standing;
+            let query = standing.query.take();
+            if !standing.is_online {
+                if sought == Some(n) {
+                    return Some(self.send(n, None, now));
+                }
+            } else if let Some(marker) = query {
+                return Some(self.send(n, Some(Command::Query(marker)), now));
+            } else if !standing.is_in_step || now >= standing.next_probe {
+                return Some(self.send(n, None, now));
+            } else if let Some(command) = work(n) {
+                return Some(self.send(n, Some(command), now));
             }
-        })?;
-        Some(self.send(n, command, now))
+        }
+        None
     }
 
     /// Without a command it sends a probe.
     fn send(&mut self, n: usize, command: Option<Command>, now: Duration) -> Vec<u8> {
-        let (peer, standing) = &mut self.peers[n];
+        let Panel { peer, standing } = &mut self.panels[n];
         let is_probe = command.is_none();
         let command =
             command.unwrap_or(Command::Read { address: 0, count: peer.probe_counts[usize::from(standing.round)] });
@@ -322,7 +346,7 @@ impl Host {
 
     fn take(&mut self, found: Vec<Result<Response, Damaged>>, now: Duration) {
         for item in found {
-            let sender = |it: &Response| self.peers.iter().position(|(peer, _)| peer.station == it.station);
+            let sender = |it: &Response| self.panels.iter().position(|Panel { peer, .. }| peer.station == it.station);
             match item.map(|response| (sender(&response), response.reply)) {
                 Ok((Some(n), reply)) => self.hear(n, reply, now),
                 Ok((None, _)) => self.events.push_back((self.turn, Event::Fault(Fault::Stray))),
@@ -337,7 +361,7 @@ impl Host {
     }
 
     fn hear(&mut self, n: usize, reply: Reply, now: Duration) {
-        let standing = &mut self.peers[n].1;
+        let standing = &mut self.panels[n].standing;
         match reply {
             Reply::DemandPolling => return self.owes_keep_alive = true,
             Reply::Alive => return,
@@ -370,7 +394,7 @@ impl Host {
 
     fn finish(&mut self, exchange: &Exchange, reply: Reply, now: Duration) {
         let n = exchange.peer;
-        let standing = &mut self.peers[exchange.peer].1;
+        let standing = &mut self.panels[exchange.peer].standing;
         let reply = match reply {
             Reply::Nak(nak) if exchange.is_probe || nak.is_transient() => return self.fail(exchange, now),
             Reply::Nak(_) | Reply::Outcome(Outcome::Unknown) if matches!(exchange.command, Command::Query(_)) => return,
@@ -408,7 +432,7 @@ impl Host {
     }
 
     fn fail(&mut self, exchange: &Exchange, now: Duration) {
-        let (peer, standing) = &mut self.peers[exchange.peer];
+        let Panel { peer, standing } = &mut self.panels[exchange.peer];
         standing.is_in_step = false;
         standing.failures = standing.failures.saturating_add(1);
         if std::mem::take(&mut standing.has_unconfirmed) {
@@ -418,7 +442,7 @@ impl Host {
             self.no_search_until = now + now.saturating_sub(exchange.sent);
         }
         if !standing.is_online || standing.failures > peer.retries.into() {
-            let pause = (BACK_OFF.0 * (1 << (standing.failures - 1).min(8))).min(BACK_OFF.1);
+            let pause = (FIRST_BACK_OFF * (1 << (standing.failures - 1).min(8))).min(LONGEST_BACK_OFF);
             standing.is_online = false;
             standing.query = None;
             standing.next_probe = now + pause;

@@ -63,8 +63,7 @@ pub(super) struct Builder<'a> {
     next_step: u32,
     /// Steps that do not count towards the limit: one for each two bytes of a string constant.
     free_steps: u32,
-    /// The position and the number of each instruction that the file numbers.
-    numbers: Vec<(usize, u32)>,
+    numbers: Vec<numbering::Numbered>,
     closing_comment: String,
     /// The file says that it is for an FX5.
     pub(super) is_fx5: bool,
@@ -179,7 +178,9 @@ impl<'a> Builder<'a> {
             self.refuse_or_skip(&instruction, lack);
             instruction.lack = Some(lack.into());
         }
-        self.numbers.extend(statement.number.map(|number| (self.listing.instructions.len(), number)));
+        if let Some(number) = statement.number {
+            self.numbers.push(numbering::Numbered { position: self.listing.instructions.len(), number });
+        }
         self.push(instruction);
     }
 

@@ -2,7 +2,14 @@
 
 use crate::{Base, Code, Instruction, diagnostic::Findings};
 
-/// From one numbered instruction to the next.
+/// An instruction that has a step number in the file.
+pub(super) struct Numbered {
+    /// The instruction's place in the list.
+    pub(super) position: usize,
+    pub(super) number: u32,
+}
+
+/// The way from one numbered instruction to the next.
 struct Stride<'a> {
     from: u32,
     to: u32,
@@ -23,11 +30,16 @@ impl Stride<'_> {
     }
 }
 
-/// `numbers` has the position and the number of each numbered instruction.
-pub(super) fn check(instructions: &[Instruction], numbers: &[(usize, u32)], findings: &mut Findings) {
+/// Warns of each step number that does not follow from the instructions above it.
+pub(super) fn check(instructions: &[Instruction], numbers: &[Numbered], findings: &mut Findings) {
     let strides: Vec<_> = (numbers.iter().zip(numbers.iter().skip(1)))
-        .filter_map(|(&(start, from), &(end, to))| {
-            Some(Stride { from, to, passed: instructions.get(start..end)?, arrival: instructions.get(end)? })
+        .filter_map(|(start, end)| {
+            Some(Stride {
+                from: start.number,
+                to: end.number,
+                passed: instructions.get(start.position..end.position)?,
+                arrival: instructions.get(end.position)?,
+            })
         })
         .collect();
     let slips = |length: &dyn Fn(&Stride<'_>) -> Option<u32>| {

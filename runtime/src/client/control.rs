@@ -14,11 +14,22 @@ use crate::error::Error;
 /// M8000 and D8000 in the classic map, which every model has.
 const SPECIAL_RELAYS: u16 = 0x01E0;
 const SPECIAL_REGISTERS: u16 = 0x0E00;
-/// An error's relay and register have one number. Then its name, and whether D8069 holds its step.
-pub(super) type ErrorClass = (u16, &'static str, bool);
-const HARDWARE_ERROR: ErrorClass = (8061, "hardware", false);
-pub(super) const PROGRAM_ERRORS: [ErrorClass; 3] =
-    [(8064, "parameter", false), (8065, "syntax", true), (8066, "circuit", true)];
+/// A kind of error that a PLC reports.
+#[derive(Clone, Copy)]
+pub(super) struct ErrorClass {
+    /// The error's special relay and its special register both have this number.
+    number: u16,
+    name: &'static str,
+    /// D8069 holds the step at which the error was found.
+    has_step: bool,
+}
+
+const HARDWARE_ERROR: ErrorClass = ErrorClass { number: 8061, name: "hardware", has_step: false };
+pub(super) const PROGRAM_ERRORS: [ErrorClass; 3] = [
+    ErrorClass { number: 8064, name: "parameter", has_step: false },
+    ErrorClass { number: 8065, name: "syntax", has_step: true },
+    ErrorClass { number: 8066, name: "circuit", has_step: true },
+];
 /// How long a PLC gets to change its state.
 const SETTLING: Duration = Duration::from_secs(2);
 
@@ -83,7 +94,7 @@ impl Client {
     /// Those of the errors that are set, in words.
     pub(super) fn errors(&mut self, classes: &[ErrorClass]) -> Result<Option<String>, Error> {
         let mut found = Vec::new();
-        for &(number, name, has_step) in classes {
+        for &ErrorClass { number, name, has_step } in classes {
             if self.special_relay(number)? {
                 let code = self.special_register(number)?;
                 let place = if has_step { format!(" at step {}", self.special_register(8069)?) } else { String::new() };

@@ -10,8 +10,13 @@ const MOST_USERS: usize = 1024;
 
 pub(crate) struct Links {
     folder: PathBuf,
-    /// Each with the family of devices that may share it.
-    taken: Vec<(Link, Option<&'static str>)>,
+    taken: Vec<Claim>,
+}
+
+struct Claim {
+    link: Link,
+    /// Devices of this family may share the link.
+    family: Option<&'static str>,
 }
 
 impl Links {
@@ -26,17 +31,17 @@ impl Links {
         }
         let link: Link = text.parse().map_err(|error: BadLink| Invalid::new(error.to_string(), ""))?;
         let link = link.relative_to(&self.folder);
-        match self.taken.iter().find(|(taken, _)| taken.collides_with(&link)) {
-            Some((_, theirs)) if family.is_none() || *theirs != family => {
+        match self.taken.iter().find(|taken| taken.link.collides_with(&link)) {
+            Some(taken) if family.is_none() || taken.family != family => {
                 return Err(Invalid::new(format!("{link} is used twice"), "give each its own link"));
             }
-            Some((taken, _)) if *taken != link => {
+            Some(taken) if taken.link != link => {
                 return Err(Invalid::new(
                     format!("{link} has another name or other line settings above"),
                     "write it the same way",
                 ));
             }
-            _ => self.taken.push((link.clone(), family)),
+            _ => self.taken.push(Claim { link: link.clone(), family }),
         }
         Ok(link)
     }

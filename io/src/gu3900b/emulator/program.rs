@@ -20,6 +20,31 @@ enum Halt {
     End,
 }
 
+/// A subroutine or an event's handler that has not returned yet.
+struct OpenCall {
+    return_to: usize,
+    is_event: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Timer {
+    /// The period, in the module's timing units.
+    reload: u32,
+    /// When it next runs out.
+    due: Duration,
+}
+
+/// A handler that is called when the masked bits of a port equal `data`, or with `on_mismatch` when they do not.
+#[derive(Clone, Copy)]
+struct PortWatch {
+    on_mismatch: bool,
+    /// The variable that reads the port.
+    port: u8,
+    data: i64,
+    mask: i64,
+    handler: i64,
+}
+
 #[derive(Default)]
 pub(super) struct Program {
     slot: u8,
@@ -31,16 +56,13 @@ pub(super) struct Program {
     access_bytes: u32,
     area: u8,
     stack: Vec<u32>,
-    /// Return addresses, each with whether it is an event's.
-    calls: Vec<(usize, bool)>,
+    calls: Vec<OpenCall>,
     /// What `print` has yet to hand to the command processor.
     printing: VecDeque<u8>,
     events: bool,
     timer_handler: Option<i64>,
-    /// The reload value in timing units, and when the timer next runs out.
-    timer: Option<(u32, Duration)>,
-    /// On mismatch, the port's variable, data, mask and handler.
-    port_event: Option<(bool, u8, i64, i64, i64)>,
+    timer: Option<Timer>,
+    port_event: Option<PortWatch>,
 }
 
 impl Emulator {
@@ -83,15 +105,16 @@ impl Emulator {
         if !program.takes_events() {
             return Ok(());
         }
-        if let (Some(handler), Some((reload, due))) = (program.timer_handler, program.timer)
+        if let Some(handler) = program.timer_handler
+            && let Some(Timer { reload, due }) = program.timer
             && self.clock >= due
         {
             let left = self.timer_left(reload, due);
-            program.timer = Some((reload, self.clock + left));
+            program.timer = Some(Timer { reload, due: self.clock + left });
             return program.call(handler, true);
         }
         match program.port_event {
-            Some((on_mismatch, port, data, mask, handler))
+            Some(PortWatch { on_mismatch, port, data, mask, handler })
                 if (i64::from(self.read(program, port)?) & mask & 0xFF == data & 0xFF) != on_mismatch =>
             {
                 program.call(handler, true)
@@ -175,11 +198,17 @@ impl Emulator {
             }
             (Goto, &[target]) => program.jump(target)?,
             (Call, &[target]) => program.call(target, false)?,
-            (Return | Resume, _) => program.at = program.calls.pop().ok_or(Halt::Error)?.0,
+            (Return | Resume, _) => program.at = program.calls.pop().ok_or(Halt::Error)?.return_to,
             (Events, &[code]) => program.events = code == b'E'.into(),
             (TimerEvent, &[on, target]) => program.timer_handler = (on == 1).then_some(target),
             (PortEvent, &[on, mode, port, data, mask, target]) => {
-                program.port_event = (on == 1).then_some((mode == 1, port as u8, data, mask, target));
+                program.port_event = (on == 1).then_some(PortWatch {
+                    on_mismatch: mode == 1,
+                    port: port as u8,
+                    data,
+                    mask,
+                    handler: target,
+                });
             }
             (Wait, _) => self.wait(1),
             (Bits, _) => program.wide = instruction.leaves_wide(program.wide),
@@ -231,7 +260,7 @@ impl Emulator {
             b'*' => self.received.front().copied().unwrap_or(0).into(),
             b'@' => self.received.pop_front().ok_or(Halt::Blocked)?.into(),
             b'%' => self.received.len().min(0xFFFF) as u32,
-            _ => program.timer.map_or(0, |(reload, due)| {
+            _ => program.timer.map_or(0, |Timer { reload, due }| {
                 self.timer_left(reload, due).as_nanos().div_ceil(self.size.timing_unit().as_nanos()) as u32
             }),
         };
@@ -252,7 +281,7 @@ impl Emulator {
             b'@' if self.replies.len() < TRANSMIT_BUFFER => self.replies.push_back(value as u8),
             b'?' => {
                 let reload = (value & 0xFFFF).max(1);
-                program.timer = Some((reload, self.clock + self.size.timing_unit() * reload));
+                program.timer = Some(Timer { reload, due: self.clock + self.size.timing_unit() * reload });
             }
             _ => {}
         }
@@ -289,11 +318,11 @@ impl Emulator {
 
 impl Program {
     fn takes_events(&self) -> bool {
-        self.events && !self.calls.iter().any(|&(_, is_event)| is_event)
+        self.events && !self.calls.iter().any(|call| call.is_event)
     }
 
     fn next_timer_event(&self) -> Option<Duration> {
-        let (_, due) = self.timer?;
+        let due = self.timer?.due;
         if self.takes_events() && self.timer_handler.is_some() { Some(due) } else { None }
     }
 
@@ -315,7 +344,7 @@ impl Program {
         if self.calls.len() == MOST_CALLS {
             return Err(Halt::Error);
         }
-        self.calls.push((self.at, is_event));
+        self.calls.push(OpenCall { return_to: self.at, is_event });
         self.jump(target)
     }
 }

@@ -30,13 +30,20 @@ pub struct Assembly {
     pub warnings: Vec<Problem>,
 }
 
+/// An instruction whose length depends on the setting of `bits`.
+struct WithNumber<'a> {
+    address: usize,
+    /// It was assembled for `bits 32`.
+    wide: bool,
+    words: &'a str,
+}
+
 struct Pass<'a> {
     text: &'a str,
     bytes: Vec<u8>,
     wide: bool,
     labels: HashMap<&'a str, i64>,
-    /// Each instruction whose length depends on `bits`: its address, the setting that it was written with, its words.
-    numbers: Vec<(usize, bool, &'a str)>,
+    numbers: Vec<WithNumber<'a>>,
     /// Each use of a variable from A to Z, as it is written.
     letters: Vec<&'a str>,
     problems: Vec<Problem>,
@@ -59,8 +66,8 @@ pub fn assemble(text: &str) -> Result<Assembly, Vec<Problem>> {
         (!reach.ends, "this macro can never reach `end`"),
         (reach.ends && reach.leaves, "this macro can run past its last byte"),
     ];
-    let misread = numbers.into_iter().filter(|&(at, wide, _)| reach.starts.contains(&(at, !wide)));
-    let misread = misread.map(|(_, wide, words)| {
+    let misread = numbers.into_iter().filter(|it| reach.starts.contains(&(it.address, !it.wide)));
+    let misread = misread.map(|WithNumber { wide, words, .. }| {
         let (written, run) = if wide { (32, 16) } else { (16, 32) };
         Problem {
             span: text.offset(words)..text.offset(words) + words.len(),
@@ -159,7 +166,7 @@ impl<'a> Pass<'a> {
         let instruction = source::instruction(words, self.wide, labels)
             .map_err(|hint| ("this is not an instruction".to_owned(), hint))?;
         if instruction.form.parts.contains(&Part::Number) {
-            self.numbers.push((self.bytes.len(), self.wide, whole));
+            self.numbers.push(WithNumber { address: self.bytes.len(), wide: self.wide, words: whole });
         }
         instruction.emit(&mut self.bytes, self.wide);
         self.wide = instruction.leaves_wide(self.wide);

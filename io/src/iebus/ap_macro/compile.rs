@@ -1,12 +1,12 @@
 //! From lines to statements. Blocks become jumps.
 
-use std::{collections::HashMap, ops::Range};
+use std::collections::HashMap;
 
 use nom::Offset;
 
 use super::{
     Files, Problem,
-    program::{Condition, Macro, Mark, Operator, PERIODIC_SLOTS, Reaction, Statement},
+    program::{Condition, Line, Macro, Mark, Operator, PERIODIC_SLOTS, Reaction, Statement},
     tokens::{self, Tokens},
     variables::{Shape, Value, Variables, single},
 };
@@ -50,19 +50,26 @@ enum Name {
     Procedure(String),
 }
 
+/// The mark that a name stands for.
+struct Named {
+    mark: Mark,
+    /// A name that is never defined is reported at the line that first has it.
+    first_use: Line,
+}
+
 struct Compiler<'a> {
     files: &'a mut dyn Files,
     files_read: usize,
     including: Vec<String>,
     lines: usize,
-    line: (usize, Range<usize>),
+    line: Line,
     variables: Variables,
     defines: HashMap<String, Vec<String>>,
-    statements: Vec<(Statement, usize, Range<usize>)>,
+    statements: Vec<(Statement, Line)>,
     marks: Vec<Option<usize>>,
-    /// Each with the line that first names it.
-    names: HashMap<Name, (Mark, (usize, Range<usize>))>,
-    blocks: Vec<(Block, (usize, Range<usize>))>,
+    names: HashMap<Name, Named>,
+    /// The blocks that are open, the outermost first, and the lines that began them.
+    blocks: Vec<(Block, Line)>,
     problems: Vec<Problem>,
 }
 
@@ -75,7 +82,7 @@ impl Macro {
             files_read: 0,
             including: Vec::new(),
             lines: 0,
-            line: (0, 0..0),
+            line: Line::default(),
             variables,
             defines: HashMap::new(),
             statements: Vec::new(),
@@ -86,18 +93,20 @@ impl Macro {
         };
         compiler.file(text);
         let Compiler { statements, marks, names, blocks, variables, mut problems, .. } = compiler;
-        let at = |(file, span), message| Problem { file, span, message };
-        problems.extend(blocks.into_iter().map(|(_, line)| at(line, "this block has no end".to_owned())));
-        for (name, (_, line)) in names.into_iter().filter(|(_, (mark, _))| marks[mark.0].is_none()) {
-            problems.push(at(
-                line,
-                match name {
-                    Name::Label(_, name) => {
-                        format!("there is no label `{name}` here; a label belongs to its PROC, or to the main part")
-                    }
-                    Name::Procedure(name) => format!("there is no PROC `{name}`"),
-                },
-            ));
+        for (_, line) in blocks {
+            problems.push(line.problem("this block has no end".to_owned()));
+        }
+        for (name, Named { mark, first_use }) in names {
+            if marks[mark.0].is_some() {
+                continue;
+            }
+            let message = match name {
+                Name::Label(_, name) => {
+                    format!("there is no label `{name}` here; a label belongs to its PROC, or to the main part")
+                }
+                Name::Procedure(name) => format!("there is no PROC `{name}`"),
+            };
+            problems.push(first_use.problem(message));
         }
         problems.sort_by_key(|problem| (problem.file, problem.span.start));
         match marks.into_iter().collect() {
@@ -115,7 +124,7 @@ impl Compiler<'_> {
                 break;
             }
             let span = text.offset(line)..text.offset(line) + line.len();
-            self.line = (file, span.clone());
+            self.line = Line { file, span: span.clone() };
             self.lines += 1;
             let result = if self.lines > MOST_LINES {
                 Err("the macro has more than 200,000 lines".to_owned())
@@ -161,7 +170,7 @@ impl Compiler<'_> {
     }
 
     fn add(&mut self, statement: Statement) {
-        self.statements.push((statement, self.line.0, self.line.1.clone()));
+        self.statements.push((statement, self.line.clone()));
     }
 
     fn mark(&mut self) -> Mark {
@@ -177,8 +186,12 @@ impl Compiler<'_> {
     }
 
     fn named(&mut self, name: Name) -> Mark {
-        let fresh = self.names.get(&name).map(|(mark, _)| *mark).unwrap_or_else(|| self.mark());
-        self.names.entry(name).or_insert((fresh, self.line.clone())).0
+        if let Some(named) = self.names.get(&name) {
+            return named.mark;
+        }
+        let mark = self.mark();
+        self.names.insert(name, Named { mark, first_use: self.line.clone() });
+        mark
     }
 
     fn current_procedure(&self) -> Option<Mark> {
@@ -234,7 +247,7 @@ impl Compiler<'_> {
             _ => return Err(tokens.wanted("==, !=, <, >, <=, >= or &")),
         };
         tokens.next();
-        Ok((left, holds, self.variables.value(tokens)?))
+        Ok(Condition { left, holds, right: self.variables.value(tokens)? })
     }
 
     fn command(&mut self, keyword: &str, tokens: &mut Tokens<'_>) -> Result<(), String> {

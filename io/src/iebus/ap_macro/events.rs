@@ -26,12 +26,19 @@ impl FromStr for Key {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Timer {
+    pub(super) due: Duration,
+    pub(super) period: Duration,
+    pub(super) reaction: Reaction,
+}
+
 #[derive(Default)]
 pub(super) struct Events {
     pub(super) on_key: HashMap<(Key, bool), Reaction>,
     pressed: VecDeque<Reaction>,
-    /// When each is next due, its period, and what it does.
-    pub(super) timers: [Option<(Duration, Duration, Reaction)>; 2 * PERIODIC_SLOTS],
+    /// The periodic timers come first, and then those that run once.
+    pub(super) timers: [Option<Timer>; 2 * PERIODIC_SLOTS],
 }
 
 impl Events {
@@ -49,14 +56,16 @@ impl Events {
             .timers
             .iter_mut()
             .enumerate()
-            .filter(|(_, timer)| timer.is_some_and(|(at, _, it)| at <= now && can_happen(&it)));
-        let Some((slot, timer)) = due.min_by_key(|(_, timer)| timer.map(|(at, ..)| at)) else {
+            .filter(|(_, timer)| timer.is_some_and(|it| it.due <= now && can_happen(&it.reaction)));
+        let Some((slot, timer)) = due.min_by_key(|(_, timer)| timer.map(|it| it.due)) else {
             return self.pressed.pop_front_if(|reaction| can_happen(reaction));
         };
-        let (at, period, reaction) = timer.take()?;
+        let Timer { due, period, reaction } = timer.take()?;
         // Periods that were missed are not made up.
-        let next = if at + period > now { at + period } else { now + period };
-        *timer = (slot < PERIODIC_SLOTS).then_some((next, period, reaction));
+        let next = if due + period > now { due + period } else { now + period };
+        if slot < PERIODIC_SLOTS {
+            *timer = Some(Timer { due: next, period, reaction });
+        }
         Some(reaction)
     }
 }

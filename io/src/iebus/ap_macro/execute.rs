@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use super::{
     Effect, Machine,
-    program::Statement,
+    events::Timer,
+    program::{Condition, Statement},
     tokens::constant,
     variables::{ERRNO, Place, Shape, Value},
 };
@@ -60,7 +61,7 @@ impl Machine {
             }
             Statement::Copy(target, source) => target.write(memory, source.read(memory)?.to_vec())?,
             Statement::Goto(mark) => self.jump(*mark),
-            Statement::Branch((left, holds, right), wanted, mark) => {
+            Statement::Branch(Condition { left, holds, right }, wanted, mark) => {
                 if holds(left.get(memory)?, right.get(memory)?) == *wanted {
                     self.jump(*mark);
                 }
@@ -99,7 +100,7 @@ impl Machine {
             }
             Statement::StartTimer(slot, reaction, time) => {
                 let time = self.time(time)?.max(Duration::from_millis(1));
-                self.events.timers[*slot] = Some((now + time, time, *reaction));
+                self.events.timers[*slot] = Some(Timer { due: now + time, period: time, reaction: *reaction });
             }
             Statement::StopTimer(slot) => self.events.timers[*slot] = None,
             Statement::Echo(text) => self.effects.push_back(Effect::Echo(text.clone())),

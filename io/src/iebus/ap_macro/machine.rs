@@ -114,8 +114,7 @@ impl Machine {
         let program = Arc::clone(&self.program);
         self.is_waiting = false;
         for count in 0..STATEMENTS_IN_SLICE {
-            let Some((statement, file, span)) = self.stack.last().and_then(|top| program.statements.get(top.next))
-            else {
+            let Some((statement, line)) = self.stack.last().and_then(|top| program.statements.get(top.next)) else {
                 self.stack.clear();
                 return Ok(());
             };
@@ -125,12 +124,16 @@ impl Machine {
                 _ if is_last => self.react(now).map(|_| true),
                 _ => self.execute(statement, now).and_then(|moved| Ok(moved || self.react(now)?)),
             };
-            if !moved
-                .map_err(|message| Problem { file: *file, span: span.clone(), message })
-                .inspect_err(|_| self.stack.clear())?
-            {
-                self.is_waiting = true;
-                return Ok(());
+            match moved {
+                Ok(true) => {}
+                Ok(false) => {
+                    self.is_waiting = true;
+                    return Ok(());
+                }
+                Err(message) => {
+                    self.stack.clear();
+                    return Err(line.problem(message));
+                }
             }
         }
         self.resume_at = now + SLICE;
@@ -140,7 +143,7 @@ impl Machine {
     /// When to [`advance`](Self::advance) it next, if it was last advanced at `now` and no frame or key comes.
     pub fn deadline(&self, now: Duration) -> Option<Duration> {
         let top = self.stack.last()?;
-        let timers = self.events.timers.iter().flatten().map(|(due, ..)| *due);
+        let timers = self.events.timers.iter().flatten().map(|timer| timer.due);
         if self.is_waiting {
             timers.chain(top.until).filter(|time| *time > now).min()
         } else {

@@ -3,13 +3,34 @@
 use std::ops::Range;
 
 use super::{
-    Key,
+    Key, Problem,
     variables::{Place, Value},
 };
 
 /// Gives None where there is no result.
 pub(super) type Operator = fn(i32, i32) -> Option<i32>;
-pub(super) type Condition = (Value, fn(i32, i32) -> bool, Value);
+
+#[derive(Clone, Debug)]
+pub(super) struct Condition {
+    pub(super) left: Value,
+    pub(super) holds: fn(i32, i32) -> bool,
+    pub(super) right: Value,
+}
+
+/// Where a line is in the sources.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Line {
+    /// The file's number, as a [`Problem`] has it.
+    pub(super) file: usize,
+    /// The line's bytes in that file.
+    pub(super) span: Range<usize>,
+}
+
+impl Line {
+    pub(super) fn problem(&self, message: String) -> Problem {
+        Problem { file: self.file, span: self.span.clone(), message }
+    }
+}
 
 /// A place to go to: its number among the macro's marks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,8 +79,7 @@ pub(super) const PERIODIC_SLOTS: usize = 10;
 /// A macro without mistakes.
 #[derive(Debug)]
 pub struct Macro {
-    /// Each with its file and its line's bytes.
-    pub(super) statements: Vec<(Statement, usize, Range<usize>)>,
+    pub(super) statements: Vec<(Statement, Line)>,
     /// The statement at each mark.
     pub(super) marks: Vec<usize>,
     pub(super) initial: Vec<i32>,

@@ -50,9 +50,18 @@ impl Shape {
 #[derive(Clone, Debug)]
 pub(super) struct Place {
     first: usize,
-    /// Each with the number of elements, and the cells in one.
-    indexes: Vec<(Value, usize, usize)>,
+    indexes: Vec<Index>,
     pub(super) shape: Shape,
+}
+
+/// One `[...]` behind a variable's name.
+#[derive(Clone, Debug)]
+struct Index {
+    value: Value,
+    /// How many elements there are to choose from.
+    count: usize,
+    /// How many cells one element takes.
+    stride: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -63,13 +72,14 @@ pub(super) enum Value {
 
 impl Place {
     pub(super) fn cells(&self, memory: &[i32]) -> Result<Range<usize>, String> {
-        let first = self.indexes.iter().try_fold(self.first, |first, (index, count, stride)| {
-            let index = index.get(memory)?;
-            let inside = usize::try_from(index).ok().filter(|index| index < count);
-            inside
-                .map(|index| first + index * stride)
-                .ok_or_else(|| format!("the index {index} is not 0 to {}", count - 1))
-        })?;
+        let mut first = self.first;
+        for Index { value, count, stride } in &self.indexes {
+            let index = value.get(memory)?;
+            match usize::try_from(index) {
+                Ok(index) if index < *count => first += index * stride,
+                _ => return Err(format!("the index {index} is not 0 to {}", count - 1)),
+            }
+        }
         Ok(first..first + self.shape.cells())
     }
 
@@ -184,10 +194,10 @@ impl Variables {
             };
             let index = self.nested_value(tokens, depth + 1)?;
             tokens.expect("]")?;
-            place.indexes.push((index, count, element.cells()));
+            place.indexes.push(Index { value: index, count, stride: element.cells() });
             place.shape = element;
         }
-        if place.indexes.iter().all(|(index, ..)| matches!(index, Value::Constant(_))) {
+        if place.indexes.iter().all(|index| matches!(index.value, Value::Constant(_))) {
             place.cells(&[])?;
         }
         Ok(place)

@@ -28,6 +28,13 @@ const KEPT_OUTCOMES: usize = 10;
 /// Replies that nobody collects are dropped beyond this many.
 const MOST_WAITING: usize = 1024;
 
+#[derive(Debug)]
+struct QueuedReply {
+    reply: Reply,
+    /// It must not leave before this time.
+    due: Duration,
+}
+
 /// A panel: bytes and time in, bytes out.
 #[derive(Debug)]
 pub struct Emulator {
@@ -44,8 +51,7 @@ pub struct Emulator {
     /// How many polling cycles of this silence have been acted on.
     silent_cycles: u32,
     outcomes: VecDeque<(Marker, Outcome)>,
-    /// Each with the time before which it must not leave.
-    replies: VecDeque<(Duration, Reply)>,
+    replies: VecDeque<QueuedReply>,
 }
 
 impl Emulator {
@@ -118,8 +124,8 @@ impl Emulator {
     /// Lets time pass, and gives the next frame to send.
     pub fn transmit(&mut self, now: Duration) -> Option<Vec<u8>> {
         self.notice_silence(now);
-        let reply = match self.replies.pop_front_if(|(due, _)| *due <= now) {
-            Some((_, reply)) => reply,
+        let reply = match self.replies.pop_front_if(|it| it.due <= now) {
+            Some(queued) => queued.reply,
             None if self.is_udp || !self.framing.pushes_interrupts() => return None,
             None => Reply::Interrupt { waiting: 1, code: self.state.take_interrupt()? },
         };
@@ -133,7 +139,7 @@ impl Emulator {
     fn queue(&mut self, reply: Reply, due: Duration) {
         let is_switched_off = matches!(reply, Reply::Ack | Reply::Nak(_)) && self.frame(reply.clone()).is_empty();
         if !is_switched_off && self.replies.len() < MOST_WAITING {
-            self.replies.push_back((due, reply));
+            self.replies.push_back(QueuedReply { reply, due });
         }
     }
 

@@ -4,7 +4,7 @@ use std::{collections::VecDeque, time::Duration};
 
 use softfx_io::iebus::{Arrival, BadFrame, Deframer, Direction, Frame};
 
-use super::{Node, STATUS_WORD, responder::Responder};
+use super::{Node, STATUS_WORD, SendBlock, responder::Responder};
 use crate::field::{Driver, LONGEST_HOLD, LinkFacts, ProcessImage, SOON, first_after};
 
 /// For the status block, after the codes of [`BadFrame`].
@@ -24,11 +24,18 @@ enum Sender {
     Node,
 }
 
+/// A frame that waits for the port.
+struct Outgoing {
+    sender: Sender,
+    /// A bad frame waits too, so that the program learns the fates of its frames in their order.
+    frame: Result<Frame, BadFrame>,
+}
+
 pub(super) struct NodeDriver {
     node: Node,
     deframer: Deframer,
     responder: Option<Responder>,
-    outgoing: VecDeque<(Sender, Result<Frame, BadFrame>)>,
+    outgoing: VecDeque<Outgoing>,
     /// Whose frame the port was last given, until that is known to have left.
     in_port: Option<Sender>,
     /// When each periodic frame is next due.
@@ -97,9 +104,9 @@ impl NodeDriver {
     /// A frame's fate is known: 0 if it has left, or else a status code.
     fn settle(&mut self, sender: Sender, code: u16, image: &mut ProcessImage) {
         if sender == Sender::Program
-            && let Some((outbox, status)) = self.node.send
+            && let Some(SendBlock { outbox, status }) = self.node.send
         {
-            let open = self.outgoing.iter().map(|(sender, _)| sender).chain(&self.in_port);
+            let open = self.outgoing.iter().map(|it| &it.sender).chain(&self.in_port);
             image.settle(outbox, open.filter(|sender| **sender == Sender::Program).count());
             image.set_input(status, [code.into()]);
         }
@@ -117,20 +124,21 @@ impl NodeDriver {
             responder.advance(self.can_send, &mut self.node.health, image, now);
             let room = MOST_WAITING.saturating_sub(self.outgoing.len());
             let frames = std::iter::from_fn(|| responder.next_frame(&self.node.health)).take(room);
-            self.outgoing.extend(frames.map(|frame| (Sender::Node, Ok(frame))));
+            self.outgoing.extend(frames.map(|frame| Outgoing { sender: Sender::Node, frame: Ok(frame) }));
         }
         while self.outgoing.len() < MOST_WAITING
-            && let Some((outbox, _)) = self.node.send
+            && let Some(SendBlock { outbox, .. }) = self.node.send
             && let Some(block) = image.take(outbox)
         {
-            self.outgoing.push_back((Sender::Program, frame_in(&block)));
+            self.outgoing.push_back(Outgoing { sender: Sender::Program, frame: frame_in(&block) });
         }
         for (periodic, due) in self.node.periodic.iter().zip(&mut self.due) {
             let is_enabled =
                 self.can_send && image.is_running() && periodic.enable.is_none_or(|bit| image.output(bit) != [0]);
             if is_enabled && now >= *due && self.outgoing.len() < MOST_WAITING {
                 *due = if *due + periodic.period > now { *due } else { now } + periodic.period;
-                self.outgoing.push_back((Sender::Node, frame_in(image.output(periodic.frame))));
+                self.outgoing
+                    .push_back(Outgoing { sender: Sender::Node, frame: frame_in(image.output(periodic.frame)) });
             }
         }
     }
@@ -164,7 +172,7 @@ impl Driver for NodeDriver {
             if let Some(sender) = self.in_port.take() {
                 self.fail(sender, None, image);
             }
-            while let Some((sender, frame)) = self.outgoing.pop_front() {
+            while let Some(Outgoing { sender, frame }) = self.outgoing.pop_front() {
                 self.fail(sender, frame.err(), image);
             }
         }
@@ -178,9 +186,10 @@ impl Driver for NodeDriver {
             None => {}
         }
         loop {
-            match self.outgoing.pop_front()? {
-                (sender, Err(bad)) => self.fail(sender, Some(bad), image),
-                (sender, Ok(frame)) => {
+            let Outgoing { sender, frame } = self.outgoing.pop_front()?;
+            match frame {
+                Err(bad) => self.fail(sender, Some(bad), image),
+                Ok(frame) => {
                     self.in_port = Some(sender);
                     return Some(frame.emit(Direction::ToAdapter, self.node.order));
                 }

@@ -27,14 +27,22 @@ const STATUS_WORD: usize = 3;
 struct Filter {
     bit: Option<u8>,
     addresses: Vec<u16>,
-    /// The first data bytes, each with its mask.
-    data: Vec<(u8, u8)>,
+    /// The frame's data must begin with these.
+    data: Vec<MaskedByte>,
+}
+
+/// A data byte that a filter asks for. Only the bits of `mask` are compared.
+#[derive(Clone, Copy, Debug)]
+struct MaskedByte {
+    byte: u8,
+    mask: u8,
 }
 
 impl Filter {
     fn matches(&self, frame: &Frame) -> bool {
-        let data_matches =
-            |(n, &(byte, mask)): (usize, &(u8, u8))| frame.data().get(n).is_some_and(|got| (got ^ byte) & mask == 0);
+        let data_matches = |(n, wanted): (usize, &MaskedByte)| {
+            frame.data().get(n).is_some_and(|got| (got ^ wanted.byte) & wanted.mask == 0)
+        };
         self.bit.is_none_or(|bit| bit == frame.bit())
             && (self.addresses.is_empty() || self.addresses.contains(&frame.address()))
             && self.data.iter().enumerate().all(data_matches)
@@ -48,12 +56,19 @@ struct Periodic {
     enable: Option<Output>,
 }
 
+/// The block through which the program sends frames.
+#[derive(Clone, Copy, Debug)]
+struct SendBlock {
+    outbox: Outbox,
+    /// The block's status word tells the program what became of its frame.
+    status: Input,
+}
+
 #[derive(Clone, Debug)]
 struct Node {
     health: Health,
     order: AddressOrder,
-    /// With the status word of its block.
-    send: Option<(Outbox, Input)>,
+    send: Option<SendBlock>,
     filters: Vec<(Filter, Inbox)>,
     receive: Option<Inbox>,
     overflow: Option<Input>,

@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Duration};
 use softfx_io::iebus::{AddressOrder, LINE};
 use softfx_ladder::Invalid;
 
-use super::{BLOCK_WORDS, Filter, Node, Periodic, STATUS_WORD, Script, responder};
+use super::{BLOCK_WORDS, Filter, MaskedByte, Node, Periodic, STATUS_WORD, Script, SendBlock, responder};
 use crate::field::{FieldLink, FieldReader, Inbox, OnLoss, ReceiveSignal, SendSignal, Wiring};
 use crate::settings::{Entry, Table, choose, existing_file, parse_within};
 
@@ -75,7 +75,8 @@ fn filter(table: &mut Table<'_>) -> Filter {
             "a byte with no mask must be equal",
         ));
     }
-    let data = data.into_iter().zip(masks.into_iter().chain(std::iter::repeat(0xFF))).collect();
+    let masks = masks.into_iter().chain(std::iter::repeat(0xFF));
+    let data = data.into_iter().zip(masks).map(|(byte, mask)| MaskedByte { byte, mask }).collect();
     let addresses = table.optional("address").into_iter().flat_map(Entry::items).filter_map(|it| address(Some(it)));
     Filter { addresses: addresses.collect(), bit: table.flag("broadcast").map(|it| (!it).into()), data }
 }
@@ -89,7 +90,7 @@ fn node(table: &mut Table<'_>, name: &str, reader: &mut FieldReader<'_>, wiring:
         let status = wiring.input(block?.skip(STATUS_WORD).take(1)?, OnLoss::Hold);
         let outbox = wiring.outbox(SendSignal::Request(request?), vec![block?], MOST_TO_SEND);
         wiring.pending.extend(pending.map(|bit| (outbox, bit)));
-        Some((outbox, status))
+        Some(SendBlock { outbox, status })
     });
     let periodic = table.tables("periodic", |table| {
         let frame = table.required("frame", "\"D500\"").and_then(|entry| reader.source(entry, BLOCK_WORDS, 1));

@@ -36,13 +36,22 @@ pub(super) struct Item {
     is_answered: bool,
     /// The command that the panel has last carried out, for tasks that send one thing.
     shown: Option<Command>,
-    /// For a read: how many touches had come when it was last begun, and when the last that has ended was.
-    touches_before: (u64, u64),
+    /// How many touches had come when this read was last begun.
+    touches_at_start: u64,
+    /// How many had come when the last complete read was begun. Its values are newer than those touches.
+    touches_covered: u64,
 }
 
 impl From<Subject> for Item {
     fn from(subject: Subject) -> Self {
-        Self { subject, not_before: Duration::ZERO, is_answered: false, shown: None, touches_before: (0, 0) }
+        Self {
+            subject,
+            not_before: Duration::ZERO,
+            is_answered: false,
+            shown: None,
+            touches_at_start: 0,
+            touches_covered: 0,
+        }
     }
 }
 
@@ -65,7 +74,7 @@ impl Item {
 
     /// Whether it is a read whose values are from before the touch with this number.
     pub(super) fn is_older_than(&self, touch: u64) -> bool {
-        matches!(self.subject, Subject::Read(_)) && self.touches_before.1 < touch
+        matches!(self.subject, Subject::Read(_)) && self.touches_covered < touch
     }
 
     /// False for a text that belongs to another screen.
@@ -119,7 +128,7 @@ impl Item {
         self.shown = None;
         match (&mut self.subject, command) {
             (Subject::Write(block), Command::Write { address, words }) => block.note_sent(*address, words),
-            (Subject::Read(reads), _) if !reads.is_under_way() => self.touches_before.0 = touches,
+            (Subject::Read(reads), _) if !reads.is_under_way() => self.touches_at_start = touches,
             (Subject::Text { longest, .. }, Command::Draw(Drawing { shape: Shape::Text { bytes, .. }, .. })) => {
                 *longest = bytes.len();
             }
@@ -159,7 +168,7 @@ impl Item {
             (_, command, _) => self.shown = Some(command),
         }
         self.is_answered = true;
-        self.touches_before.1 = self.touches_before.0;
+        self.touches_covered = self.touches_at_start;
     }
 
     /// Makes it send again what can be sent unnoticed. A screen would throw the operator off another, a banner would

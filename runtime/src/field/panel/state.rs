@@ -27,6 +27,13 @@ const MOST_DRAWINGS: usize = 256;
 /// How soon all outputs are written again, once a write may have been lost.
 const AFTER_DOUBT: Duration = Duration::from_secs(1);
 
+/// A touch that waits until the read blocks have been read again.
+struct HeldTouch {
+    /// How many touches had come with this one.
+    number: u64,
+    code: u8,
+}
+
 pub(super) struct PanelState {
     pub(super) panel: Panel,
     is_answering: bool,
@@ -42,8 +49,7 @@ pub(super) struct PanelState {
     screen: Option<u16>,
     /// How many touches have come.
     touches: u64,
-    /// Those that wait for the read blocks, each with its number and its code.
-    held_touches: VecDeque<(u64, u8)>,
+    held_touches: VecDeque<HeldTouch>,
     /// No more scans will come.
     pub(super) is_ending: bool,
 }
@@ -209,8 +215,9 @@ impl PanelState {
 
     /// A switch may store values and then interrupt, so the program gets a touch only after those.
     fn give_touches(&mut self, image: &mut ProcessImage) {
-        while let Some((_, code)) =
-            self.held_touches.pop_front_if(|(touch, _)| !self.panel.items.iter().any(|it| it.is_older_than(*touch)))
+        let has_values = |touch: &HeldTouch, items: &[Item]| !items.iter().any(|it| it.is_older_than(touch.number));
+        while let Some(HeldTouch { code, .. }) =
+            self.held_touches.pop_front_if(|touch| has_values(touch, &self.panel.items))
         {
             if self.panel.touches.is_some_and(|inbox| !image.deliver(inbox, [code.into()])) {
                 self.drop_touch("too many are waiting", image);
@@ -267,7 +274,7 @@ impl PanelState {
             }
             Event::Interrupt(code) => {
                 self.touches += 1;
-                self.held_touches.push_back((self.touches, *code));
+                self.held_touches.push_back(HeldTouch { number: self.touches, code: *code });
             }
             Event::Fault(fault) => self.count(*fault, image),
         }

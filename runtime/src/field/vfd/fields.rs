@@ -111,14 +111,19 @@ pub(super) enum Align {
     Right,
 }
 
-/// The font, 1 to 4, and its magnification across and down.
+/// A font and its magnification.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Typeface(pub(super) u8, pub(super) u8, pub(super) u8);
+pub(super) struct Typeface {
+    /// The module numbers its fonts from 1 to 4, which is also their height in rows.
+    pub(super) font: u8,
+    pub(super) across: u8,
+    pub(super) down: u8,
+}
 
 impl Typeface {
     /// The dots across and the rows down of one character.
     pub(super) fn cell(self) -> (u16, u16) {
-        let Self(font, across, down) = self;
+        let Self { font, across, down } = self;
         let width = [6, 8, 12, 16].get(usize::from(font) - 1).copied().unwrap_or(6);
         (width * u16::from(across), u16::from(font * down))
     }
@@ -222,7 +227,7 @@ impl Field {
     /// Exactly `width` cells.
     fn cells(&self, image: &ProcessImage, characters: Characters) -> Vec<Cell> {
         match self.content {
-            Content::Text { ref words, typeface: Typeface(font, ..), align } => {
+            Content::Text { ref words, typeface: Typeface { font, .. }, align } => {
                 let text = self.text(words, image, characters);
                 self.laid_out(text.chars().map(|character| characters.cells(character, font)), align)
             }

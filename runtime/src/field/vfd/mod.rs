@@ -49,6 +49,20 @@ impl Setting {
     }
 }
 
+/// A port of the module whose pins follow some of the PLC's bits.
+#[derive(Clone, Copy, Debug)]
+struct OutputPort {
+    number: u8,
+    from: Output,
+}
+
+/// A port of the module whose pins are read into some of the PLC's bits.
+#[derive(Clone, Copy, Debug)]
+struct InputPort {
+    number: u8,
+    to: Input,
+}
+
 #[derive(Clone, Debug, Default)]
 struct Display {
     health: Health,
@@ -62,9 +76,8 @@ struct Display {
     page: Setting,
     /// In percent.
     brightness: Setting,
-    /// Each with its port's number.
-    outputs: Vec<(u8, Output)>,
-    inputs: Vec<(u8, Input)>,
+    outputs: Vec<OutputPort>,
+    inputs: Vec<InputPort>,
     macros: Vec<macros::Macro>,
     /// How often the inputs are read.
     poll: Duration,

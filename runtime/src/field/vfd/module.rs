@@ -13,7 +13,7 @@ use super::{
     record,
     runs::Runs,
     screen::Screen,
-    script::{MARK_ADDRESS, PIECE, Question, REPLY_TIME, SHORT_FLUSH, Script, Step},
+    script::{Asked, MARK_ADDRESS, PIECE, Question, REPLY_TIME, SHORT_FLUSH, Script, Step},
 };
 use crate::field::{ProcessImage, SOON};
 
@@ -94,8 +94,8 @@ impl Module {
     fn go_offline(&mut self, image: &mut ProcessImage) {
         self.answers = false;
         self.display.health.set_online(image, false);
-        for &(_, input) in &self.display.inputs {
-            image.lose(input);
+        for port in &self.display.inputs {
+            image.lose(port.to);
         }
     }
 
@@ -152,9 +152,8 @@ impl Module {
             }
             Question::Port(port) => {
                 let levels = || (0..8).map(|bit| data.first().map_or(0, |it| it >> bit & 1).into());
-                let inputs = self.display.inputs.iter().filter(|(own, _)| *own == port);
-                for (_, input) in inputs {
-                    image.set_input(*input, levels());
+                for input in self.display.inputs.iter().filter(|input| input.number == port) {
+                    image.set_input(input.to, levels());
                 }
             }
             Question::MacroEnded(number) => {
@@ -303,7 +302,7 @@ impl Module {
         }
         if self.answers && now >= self.next_poll {
             self.next_poll = now + self.display.poll;
-            self.routine.extend(self.display.inputs.iter().map(|&(port, _)| Question::Port(port)));
+            self.routine.extend(self.display.inputs.iter().map(|port| Question::Port(port.number)));
         }
         if now >= self.next_status {
             self.next_status = now + STATUS_PERIOD;
@@ -336,7 +335,7 @@ impl Module {
 
     pub(super) fn advance(&mut self, image: &mut ProcessImage, now: Duration) {
         self.runs.follow(&self.display, self.is_connected, image);
-        let Some((question, _)) = self.script.asked.filter(|(_, deadline)| now >= *deadline) else { return };
+        let Some(Asked { question, .. }) = self.script.asked.filter(|asked| now >= asked.deadline) else { return };
         self.script.stop_listening();
         self.timed_out(question, image, now);
         if self.zeros_owed > 0 {
@@ -350,7 +349,7 @@ impl Module {
     /// `may_ask` is false while another module of the line has been asked something.
     pub(super) fn next_bytes(&mut self, may_ask: bool, image: &mut ProcessImage, now: Duration) -> Option<Vec<u8>> {
         self.is_resting = false;
-        if now < self.paused_until || self.script.asked.is_some_and(|(question, _)| question != Question::Probe) {
+        if now < self.paused_until || self.script.asked.is_some_and(Asked::holds_up_drawing) {
             return None;
         }
         if self.script.steps.is_empty() {
@@ -383,22 +382,22 @@ impl Module {
 
     /// The last bytes will be on the wire for this long.
     pub(super) fn allow_for(&mut self, time: Duration) {
-        if let Some((question, deadline)) = &mut self.script.asked
-            && *question != Question::Probe
+        if let Some(asked) = &mut self.script.asked
+            && asked.holds_up_drawing()
         {
-            *deadline += time;
+            asked.deadline += time;
         }
     }
 
     /// When it may have something to do, if the line is free from `now` on.
     pub(super) fn times(&self, image: &ProcessImage, now: Duration) -> Vec<Duration> {
         let asked = self.script.asked;
-        if !self.is_connected || asked.is_some_and(|(question, _)| question != Question::Probe) {
-            return Vec::from_iter(asked.map(|(_, deadline)| deadline));
+        if !self.is_connected || asked.is_some_and(Asked::holds_up_drawing) {
+            return Vec::from_iter(asked.map(|asked| asked.deadline));
         }
         let display = &self.display;
         let mut times = vec![self.next_status];
-        times.extend(asked.map(|(_, deadline)| deadline));
+        times.extend(asked.map(|asked| asked.deadline));
         if !self.is_resting {
             times.push(self.paused_until.max(now + SOON));
         }

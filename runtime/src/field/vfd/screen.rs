@@ -13,14 +13,20 @@ use crate::field::ProcessImage;
 /// An image is cut into commands of this much data, so that a newer value never waits long.
 const MOST_IMAGE_BYTES: usize = 128;
 
+#[derive(Clone)]
+struct ShownCell {
+    cell: Cell,
+    inverted: bool,
+}
+
 /// None stands for "not known" throughout, so a default screen sends everything.
 #[derive(Default)]
 pub(super) struct Screen {
     page: Option<i32>,
     /// The macros that own their areas.
     owners: Vec<usize>,
-    /// For each field: its cells, and whether they are inverted.
-    shown: Vec<Vec<Option<(Cell, bool)>>>,
+    /// What the module shows in each cell of each field.
+    shown: Vec<Vec<Option<ShownCell>>>,
     /// The last command of each kind that sets something.
     settings: Vec<Command>,
     /// Fields take turns, so that one which never rests cannot starve the rest.
@@ -80,8 +86,8 @@ impl Screen {
             for levels in port_levels(display, image) {
                 self.set(&mut commands, levels);
             }
-            commands.extend(display.outputs.iter().map(|&(port, _)| Command::PortDirection(port, 0xFF)));
-            commands.extend(display.inputs.iter().map(|&(port, _)| Command::PortDirection(port, 0)));
+            commands.extend(display.outputs.iter().map(|port| Command::PortDirection(port.number, 0xFF)));
+            commands.extend(display.inputs.iter().map(|port| Command::PortDirection(port.number, 0)));
         }
         for levels in port_levels(display, image) {
             self.set(&mut commands, levels);
@@ -113,7 +119,8 @@ impl Screen {
     ) -> bool {
         let shown = &mut self.shown[number];
         shown.resize(cells.len(), None);
-        let differs = |n: &usize| shown[*n].as_ref().is_none_or(|(cell, was)| (cell, *was) != (&cells[*n], inverted));
+        let differs =
+            |n: &usize| shown[*n].as_ref().is_none_or(|old| old.cell != cells[*n] || old.inverted != inverted);
         let Some((mut first, mut last)) = (0..cells.len()).find(differs).zip((0..cells.len()).rfind(differs)) else {
             return false;
         };
@@ -125,7 +132,7 @@ impl Screen {
         first -= usize::from(cells[first].is_empty());
         last += usize::from(cells.get(last + 1).is_some_and(Vec::is_empty));
         for n in first..=last {
-            shown[n] = Some((cells[n].clone(), inverted));
+            shown[n] = Some(ShownCell { cell: cells[n].clone(), inverted });
         }
 
         let data = cells[first..=last].concat();
@@ -133,9 +140,9 @@ impl Screen {
         let drawing = match field.content {
             Content::Bar { .. } | Content::Image { .. } => Command::Image(rows, data),
             Content::Text { typeface, .. } => {
-                self.set(commands, Command::Font(typeface.0));
-                self.set(commands, Command::Magnify(typeface.1, typeface.2));
-                self.set(commands, Command::TwoByte(display.characters.two_byte_in(typeface.0)));
+                self.set(commands, Command::Font(typeface.font));
+                self.set(commands, Command::Magnify(typeface.across, typeface.down));
+                self.set(commands, Command::TwoByte(display.characters.two_byte_in(typeface.font)));
                 Command::Text(data)
             }
         };
@@ -146,8 +153,8 @@ impl Screen {
 
 /// Outputs are off unless the PLC runs.
 fn port_levels<'a>(display: &'a Display, image: &'a ProcessImage) -> impl Iterator<Item = Command> + 'a {
-    display.outputs.iter().map(|&(port, output)| {
-        let levels = image.output(output).iter().rfold(0, |levels, &bit| levels << 1 | bit as u8);
-        Command::WritePort(port, if image.is_running() { levels } else { 0 })
+    display.outputs.iter().map(|port| {
+        let levels = image.output(port.from).iter().rfold(0, |levels, &bit| levels << 1 | bit as u8);
+        Command::WritePort(port.number, if image.is_running() { levels } else { 0 })
     })
 }

@@ -73,12 +73,26 @@ pub(super) enum Step {
     Redraw,
 }
 
+/// A question whose reply is waited for.
+#[derive(Clone, Copy)]
+pub(super) struct Asked {
+    pub(super) question: Question,
+    pub(super) deadline: Duration,
+}
+
+impl Asked {
+    /// Drawing waits for every reply but that to a probe, which a silent module may never give.
+    pub(super) fn holds_up_drawing(self) -> bool {
+        self.question != Question::Probe
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Script {
     /// The module's address in packet mode.
     address: Option<u8>,
     pub(super) steps: VecDeque<Step>,
-    pub(super) asked: Option<(Question, Duration)>,
+    pub(super) asked: Option<Asked>,
     /// What has come since it began to listen.
     received: Option<Vec<u8>>,
     pub(super) mark: [u8; 2],
@@ -155,7 +169,7 @@ impl Script {
         if !matches!(question, Question::MacroEnded(_)) {
             self.listen();
         }
-        self.asked = Some((question, deadline));
+        self.asked = Some(Asked { question, deadline });
         self.framed(&[bytes, question.command().emit()].concat())
     }
 
@@ -167,7 +181,7 @@ impl Script {
             received.drain(MOST_RECEIVED..received.len() - PIECE);
         }
         received.extend(bytes);
-        let question = self.asked?.0;
+        let question = self.asked?.question;
         let command = question.command();
         let data = if question.sets_mark() {
             received.get(..received.windows(MARK_REPLY).position(|it| command.reply_in(it) == Some(&mark))?)

@@ -10,7 +10,7 @@ use softfx_io::{
 use softfx_ladder::Invalid;
 
 use super::{
-    Display, DisplayLine, Setting,
+    Display, DisplayLine, InputPort, OutputPort, Setting,
     fields::{Align, Bounds, Characters, Content, Field, Number, Reading, Typeface, Words},
 };
 use crate::cpu::memory::Cell;
@@ -21,8 +21,15 @@ use crate::settings::{Entry, Table, choose, existing_file, parse_within, read_fi
 /// The bits of ports 0 and 1.
 const PORT_BITS: [usize; 2] = [8, 4];
 
+/// The displays that have been read so far for one link.
+struct Line {
+    link: Link,
+    displays: Vec<Display>,
+    wiring: Wiring,
+}
+
 pub(crate) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> Vec<FieldLink> {
-    let mut lines: Vec<(Link, Vec<Display>, Wiring)> = Vec::new();
+    let mut lines: Vec<Line> = Vec::new();
     top.tables("vfd", |table| {
         let name = reader.name(table);
         let link = reader.link(table, Some("vfd"));
@@ -31,25 +38,25 @@ pub(crate) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> 
         }
         let size =
             table.text("size", |text| text.parse().map_err(|error: UnknownSize| Invalid::new(error.to_string(), "")));
-        let mut line = lines.iter_mut().find(|line| Some(&line.0) == link.as_ref());
+        let mut line = lines.iter_mut().find(|line| Some(&line.link) == link.as_ref());
         let mut own_wiring = Wiring::default();
-        let wiring = line.as_mut().map_or(&mut own_wiring, |line| &mut line.2);
+        let wiring = line.as_mut().map_or(&mut own_wiring, |line| &mut line.wiring);
         let mut parts = Parts { reader, wiring, size: size.unwrap_or_default(), has_pages: false, fields: Vec::new() };
         let baud = link.as_ref().and_then(|link| link.line(LINE)).map(LineSettings::baud);
         let display = Display { baud, ..parts.display(table, &name) };
         match line {
-            Some((link, others, _)) => {
+            Some(Line { link, displays: others, .. }) => {
                 if others.iter().any(|other| other.address.zip(display.address).is_none_or(|(a, b)| a == b)) {
                     let hint = "displays share a link only in packet mode, each with its own `address`";
                     table.refuse(Invalid::new(format!("{link} is used twice"), hint));
                 }
                 others.push(display);
             }
-            None => lines.push((link?, vec![display], own_wiring)),
+            None => lines.push(Line { link: link?, displays: vec![display], wiring: own_wiring }),
         }
         Some(())
     });
-    let field_link = |(link, displays, wiring)| FieldLink {
+    let field_link = |Line { link, displays, wiring }| FieldLink {
         link,
         line: LINE,
         wiring: Arc::new(wiring),
@@ -87,8 +94,8 @@ impl Parts<'_, '_> {
             Ok(_) => entry.integer(0..=100).map(Setting::Fixed),
             Err(_) => self.device(entry, 1),
         });
-        let mut outputs = Vec::new();
-        let mut inputs = Vec::new();
+        let mut outputs: Vec<OutputPort> = Vec::new();
+        let mut inputs: Vec<InputPort> = Vec::new();
         let mut macros = Vec::new();
         table.tables("port", |table| {
             let number: u8 = table.required("number", "0")?.integer(0..=1)?;
@@ -96,16 +103,16 @@ impl Parts<'_, '_> {
             let to = table.optional("to");
             let on_loss = FieldReader::on_loss(table);
             let bits = PORT_BITS[usize::from(number)];
-            let is_taken = outputs.iter().any(|&(n, _)| n == number) || inputs.iter().any(|&(n, _)| n == number);
+            let is_taken =
+                outputs.iter().any(|port| port.number == number) || inputs.iter().any(|port| port.number == number);
             match (from, to) {
                 (Some(from), None) if !is_taken => {
-                    outputs.push((number, self.wiring.output(self.reader.source(from, bits, 0)?)))
+                    let from = self.wiring.output(self.reader.source(from, bits, 0)?);
+                    outputs.push(OutputPort { number, from });
                 }
                 (None, Some(to)) if !is_taken => {
-                    inputs.push((
-                        number,
-                        self.wiring.input(self.reader.target(to, bits, 0)?, on_loss.unwrap_or_default()),
-                    ));
+                    let to = self.wiring.input(self.reader.target(to, bits, 0)?, on_loss.unwrap_or_default());
+                    inputs.push(InputPort { number, to });
                 }
                 _ => table
                     .refuse(Invalid::new("a port is listed once, with either `from` or `to`", "as in from = \"Y20\"")),
@@ -206,7 +213,10 @@ impl Parts<'_, '_> {
         let aligns =
             [("left", Align::Left), ("center", Align::Centre), ("centre", Align::Centre), ("right", Align::Right)];
         let (across, down) = factors.unwrap_or((1, 1));
-        (Typeface(font.unwrap_or(1), across, down), table.text("align", |word| choose(word, &aligns)).unwrap_or(align))
+        (
+            Typeface { font: font.unwrap_or(1), across, down },
+            table.text("align", |word| choose(word, &aligns)).unwrap_or(align),
+        )
     }
 
     fn text(&mut self, table: &mut Table<'_>) -> Option<(Content, usize)> {
@@ -218,7 +228,7 @@ impl Parts<'_, '_> {
                 (Words::String(self.wiring.output(self.reader.string(from, 2 * width)?)), width)
             }
             (None, Some(text)) => {
-                let own = Characters::new(self.reader.text_encoding).width(&text, typeface.0);
+                let own = Characters::new(self.reader.text_encoding).width(&text, typeface.font);
                 (Words::Fixed(text), table.optional("width").map_or(Some(own), |entry| entry.integer(1..=512))?)
             }
             _ => {

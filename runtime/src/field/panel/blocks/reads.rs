@@ -7,6 +7,13 @@ use softfx_io::memory_link::{Command, WORDS};
 use super::span::Span;
 use crate::field::{Input, ProcessImage};
 
+/// One `[[panel.read]]`: a place in the panel, and the devices that get its values.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ReadBlock {
+    pub(super) span: Span,
+    pub(super) input: Input,
+}
+
 /// One read: `count` words from `address`, of which `wanted` belong to the block.
 #[derive(Clone, Debug)]
 struct Piece {
@@ -46,14 +53,14 @@ impl Counts {
 pub(in crate::field::panel) struct Reads {
     address: usize,
     /// Two-way blocks and the screen number are not here, since they are taken from every reply that has them.
-    blocks: Vec<(Span, Input)>,
+    blocks: Vec<ReadBlock>,
     pieces: Vec<Piece>,
     next: usize,
     words: Vec<u16>,
 }
 
 impl Reads {
-    pub(super) fn new(addresses: Range<usize>, blocks: Vec<(Span, Input)>, counts: &mut Counts) -> Option<Self> {
+    pub(super) fn new(addresses: Range<usize>, blocks: Vec<ReadBlock>, counts: &mut Counts) -> Option<Self> {
         let mut pieces = Vec::new();
         let mut left = addresses.clone();
         while !left.is_empty() {
@@ -68,7 +75,7 @@ impl Reads {
     }
 
     pub(in crate::field::panel) fn inputs(&self) -> Vec<Input> {
-        self.blocks.iter().map(|(_, input)| *input).collect()
+        self.blocks.iter().map(|block| block.input).collect()
     }
 
     pub(in crate::field::panel) fn is_under_way(&self) -> bool {
@@ -87,7 +94,7 @@ impl Reads {
         if self.next < self.pieces.len() {
             return false;
         }
-        for (span, input) in &self.blocks {
+        for ReadBlock { span, input } in &self.blocks {
             let words = self.words.get(usize::from(span.address) - self.address..).unwrap_or_default();
             image.set_input(*input, span.unpack(words));
         }

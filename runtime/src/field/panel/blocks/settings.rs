@@ -6,11 +6,12 @@ use softfx_ladder::Invalid;
 
 use super::{
     Counts, Reads, SCREEN_WORD, Writes,
+    reads::ReadBlock,
     span::Span,
     writes::{TwoWay, WriteBlock},
 };
 use crate::cpu::memory::Block;
-use crate::field::{FieldReader, Input, OnLoss, Output, Wiring};
+use crate::field::{FieldReader, OnLoss, Wiring};
 use crate::settings::Table;
 
 const SCREEN: Range<usize> = SCREEN_WORD as usize..SCREEN_WORD as usize + 1;
@@ -19,12 +20,30 @@ pub(in crate::field::panel) fn too_many_reads() -> Invalid {
     Invalid::new("this panel has too many read blocks", "move them next to each other")
 }
 
-/// Addresses that are read, with the input that gets them, if any.
-type Read = (Range<usize>, Option<(Span, Input)>);
+/// A write block, with the devices that it shows.
+struct Written {
+    block: WriteBlock,
+    devices: Block,
+}
+
+/// Addresses that are read.
+struct Read {
+    addresses: Range<usize>,
+    /// Two-way words and the screen's number have no block, because they are not stored as inputs.
+    block: Option<ReadBlock>,
+}
+
+/// Parts that lie so close together that one request serves them all.
+struct Run<T> {
+    addresses: Range<usize>,
+    parts: Vec<T>,
+    /// The place that the earliest of its parts has in plc.toml.
+    order: usize,
+}
 
 #[derive(Default)]
 pub(in crate::field::panel) struct Blocks {
-    written: Vec<(Span, Block, Output)>,
+    written: Vec<Written>,
     two_way: Vec<TwoWay>,
     read: Vec<Read>,
 }
@@ -34,22 +53,27 @@ fn overlap(a: &Range<usize>, b: &Range<usize>) -> bool {
 }
 
 /// Joins what touches or overlaps into runs of at most `most` words. The runs keep the order of their first parts.
-fn runs<T>(parts: impl Iterator<Item = (Range<usize>, T)>, most: usize) -> Vec<(Range<usize>, Vec<T>)> {
-    let mut parts: Vec<_> = parts.enumerate().collect();
-    parts.sort_by_key(|(_, (addresses, _))| addresses.start);
-    let mut runs: Vec<(usize, Range<usize>, Vec<T>)> = Vec::new();
-    for (place, (addresses, part)) in parts {
+fn runs<T>(parts: impl Iterator<Item = (Range<usize>, T)>, most: usize) -> Vec<Run<T>> {
+    let mut singles = Vec::new();
+    for (order, (addresses, part)) in parts.enumerate() {
+        singles.push(Run { addresses, parts: vec![part], order });
+    }
+    singles.sort_by_key(|single| single.addresses.start);
+    let mut runs: Vec<Run<T>> = Vec::new();
+    for next in singles {
         match runs.last_mut() {
-            Some((first, run, joined)) if addresses.start <= run.end && addresses.end - run.start <= most => {
-                *first = place.min(*first);
-                run.end = addresses.end.max(run.end);
-                joined.push(part);
+            Some(run)
+                if next.addresses.start <= run.addresses.end && next.addresses.end - run.addresses.start <= most =>
+            {
+                run.addresses.end = run.addresses.end.max(next.addresses.end);
+                run.order = run.order.min(next.order);
+                run.parts.extend(next.parts);
             }
-            _ => runs.push((place, addresses, vec![part])),
+            _ => runs.push(next),
         }
     }
-    runs.sort_by_key(|(first, ..)| *first);
-    runs.into_iter().map(|(_, addresses, parts)| (addresses, parts)).collect()
+    runs.sort_by_key(|run| run.order);
+    runs
 }
 
 impl Blocks {
@@ -63,14 +87,14 @@ impl Blocks {
     ) -> Option<()> {
         let from = table.required("from", "\"D0\"");
         let span = Span::read(table)?;
-        let mut taken = self.written.iter().map(|(span, ..)| span.addresses()).chain(sets_screen.then_some(SCREEN));
+        let mut taken = self.written.iter().map(|it| it.block.span.addresses()).chain(sets_screen.then_some(SCREEN));
         if let Some(other) = taken.find(|other| overlap(other, &span.addresses())) {
             let twice = format!("address {} is written twice", other.start.max(span.address.into()));
             table.refuse(Invalid::new(twice, "blocks cannot overlap in the panel, and `screen` takes address 15"));
             return None;
         }
-        let block = reader.source(from?, span.devices(), span.device_words())?;
-        self.written.push((span, block, wiring.output(block)));
+        let devices = reader.source(from?, span.devices(), span.device_words())?;
+        self.written.push(Written { block: WriteBlock { span, output: wiring.output(devices) }, devices });
         Some(())
     }
 
@@ -86,12 +110,13 @@ impl Blocks {
         let to = table.required("to", "\"D20\"");
         let span = Span::read(table)?;
         let block = reader.target(to?, span.devices(), span.device_words())?;
-        let pair = self.written.iter().find_map(|&(outer, devices, output)| {
-            let first = span.place_in(outer).filter(|first| devices.skip(*first).take(block.len()) == Some(block))?;
-            Some(TwoWay { span, output, first_device: first })
+        let pair = self.written.iter().find_map(|written| {
+            let first_device = span.place_in(written.block.span)?;
+            let has_same_devices = written.devices.skip(first_device).take(block.len()) == Some(block);
+            has_same_devices.then_some(TwoWay { span, output: written.block.output, first_device })
         });
-        let clashes = |(outer, devices, _): &(Span, Block, _)| {
-            overlap(&outer.addresses(), &span.addresses()) || devices.overlaps(&block)
+        let clashes = |written: &Written| {
+            overlap(&written.block.span.addresses(), &span.addresses()) || written.devices.overlaps(&block)
         };
         let hint = "for a value that both sides change, give a write block the same address, length and devices";
         match pair {
@@ -108,23 +133,34 @@ impl Blocks {
             }
             None => {}
         }
-        self.two_way.extend(pair);
-        self.read.push((span.addresses(), pair.is_none().then(|| (span, wiring.input(block, on_loss)))));
+        let block = match pair {
+            Some(pair) => {
+                self.two_way.push(pair);
+                None
+            }
+            None => Some(ReadBlock { span, input: wiring.input(block, on_loss) }),
+        };
+        self.read.push(Read { addresses: span.addresses(), block });
         Some(())
     }
 
     pub(in crate::field::panel) fn watch_screen(&mut self) {
-        self.read.push((SCREEN, None));
+        self.read.push(Read { addresses: SCREEN, block: None });
     }
 
     pub(in crate::field::panel) fn writes(&self, most: u16) -> Vec<Writes> {
-        let parts = self.written.iter().map(|&(span, _, output)| (span.addresses(), WriteBlock { span, output }));
-        runs(parts, usize::MAX).into_iter().map(|(_, blocks)| Writes::new(blocks, &self.two_way, most)).collect()
+        let parts = self.written.iter().map(|it| (it.block.span.addresses(), it.block));
+        runs(parts, usize::MAX).into_iter().map(|run| Writes::new(run.parts, &self.two_way, most)).collect()
     }
 
     /// None if there are not enough lengths left for them.
     pub(in crate::field::panel) fn reads(&self, counts: &mut Counts, most: u16) -> Option<Vec<Reads>> {
-        let runs = runs(self.read.iter().cloned(), most.into()).into_iter();
-        runs.map(|(addresses, blocks)| Reads::new(addresses, blocks.into_iter().flatten().collect(), counts)).collect()
+        let parts = self.read.iter().map(|it| (it.addresses.clone(), it.block));
+        let mut reads = Vec::new();
+        for run in runs(parts, most.into()) {
+            let blocks = run.parts.into_iter().flatten().collect();
+            reads.push(Reads::new(run.addresses, blocks, counts)?);
+        }
+        Some(reads)
     }
 }
