@@ -89,7 +89,7 @@ pub enum Event {
 }
 
 #[derive(Debug, Default)]
-struct Standing {
+struct PanelStatus {
     is_online: bool,
     /// No reply to an earlier request can still come.
     is_in_step: bool,
@@ -109,7 +109,7 @@ struct Standing {
 #[derive(Debug)]
 struct Panel {
     peer: Peer,
-    standing: Standing,
+    status: PanelStatus,
 }
 
 #[derive(Debug)]
@@ -151,7 +151,7 @@ impl Host {
             framing,
             transport,
             turn: peers.len().saturating_sub(1),
-            panels: peers.into_iter().map(|peer| Panel { peer, standing: Standing::default() }).collect(),
+            panels: peers.into_iter().map(|peer| Panel { peer, status: PanelStatus::default() }).collect(),
             deframer: ResponseDeframer::new(framing),
             byte_time: Duration::ZERO,
             marker: Marker { source: Ipv4Addr::UNSPECIFIED, number: 0 },
@@ -168,12 +168,12 @@ impl Host {
     pub fn connected(&mut self, byte_time: Duration, marker: Marker) {
         self.byte_time = byte_time;
         self.marker = marker;
-        for (n, Panel { peer, standing }) in self.panels.iter_mut().enumerate() {
-            *standing = Standing { round: standing.round, ..Standing::default() };
+        for (n, Panel { peer, status }) in self.panels.iter_mut().enumerate() {
+            *status = PanelStatus { round: status.round, ..PanelStatus::default() };
             if peer.station == Some(BROADCAST) {
-                standing.is_online = true;
-                standing.is_in_step = true;
-                standing.next_probe = Duration::MAX;
+                status.is_online = true;
+                status.is_in_step = true;
+                status.next_probe = Duration::MAX;
                 self.events.push_back((n, Event::Online));
             }
         }
@@ -184,9 +184,9 @@ impl Host {
         self.exchange = None;
         self.owes_keep_alive = false;
         self.deframer = ResponseDeframer::new(self.framing);
-        for (n, Panel { standing, .. }) in self.panels.iter_mut().enumerate() {
-            standing.is_online = false;
-            standing.is_in_step = false;
+        for (n, Panel { status, .. }) in self.panels.iter_mut().enumerate() {
+            status.is_online = false;
+            status.is_in_step = false;
             self.events.push_back((n, Event::Offline));
         }
     }
@@ -199,8 +199,7 @@ impl Host {
     /// Whether every panel has failed so often that a new connection is worth trying.
     pub fn is_forsaken(&self) -> bool {
         let mut panels = self.panels.iter().filter(|Panel { peer, .. }| peer.station != Some(BROADCAST)).peekable();
-        panels.peek().is_some()
-            && panels.all(|Panel { peer, standing }| standing.failures > u32::from(peer.retries) + 1)
+        panels.peek().is_some() && panels.all(|Panel { peer, status }| status.failures > u32::from(peer.retries) + 1)
     }
 
     /// Takes some bytes of a stream, or one datagram.
@@ -230,10 +229,10 @@ impl Host {
             && let Some(exchange) = self.exchange.take()
         {
             if !exchange.is_spoiled {
-                self.panels[exchange.peer].standing.was_away = true;
+                self.panels[exchange.peer].status.was_away = true;
                 self.events.push_back((exchange.peer, Event::Fault(Fault::Timeout)));
             }
-            self.panels[exchange.peer].standing.query = exchange.marker;
+            self.panels[exchange.peer].status.query = exchange.marker;
             self.fail(&exchange, now);
             self.lose_all_if_silent(now - exchange.sent, now);
         }
@@ -242,7 +241,7 @@ impl Host {
     /// The first time after `now` at which [`advance`](Self::advance) or [`transmit`](Self::transmit) may do something new.
     pub fn deadline(&self, now: Duration) -> Option<Duration> {
         let silences = [QUIET + 4 * self.byte_time, LONGEST_GAP].map(|silence| self.last_byte + silence);
-        let probes = self.panels.iter().map(|Panel { standing, .. }| standing.next_probe);
+        let probes = self.panels.iter().map(|Panel { status, .. }| status.next_probe);
         let own = self.exchange.iter().map(|it| it.deadline).chain([self.silent_until, self.no_search_until]);
         own.chain(silences).chain(probes).filter(|time| *time > now).min()
     }
@@ -256,12 +255,12 @@ impl Host {
         {
             return;
         }
-        for (n, Panel { peer, standing }) in self.panels.iter_mut().enumerate() {
-            if standing.is_online && peer.station != Some(BROADCAST) {
-                standing.is_online = false;
-                standing.is_in_step = false;
-                standing.query = None;
-                standing.next_probe = now;
+        for (n, Panel { peer, status }) in self.panels.iter_mut().enumerate() {
+            if status.is_online && peer.station != Some(BROADCAST) {
+                status.is_online = false;
+                status.is_in_step = false;
+                status.query = None;
+                status.next_probe = now;
                 self.events.push_back((n, Event::Offline));
             }
         }
@@ -275,30 +274,27 @@ impl Host {
             return None;
         }
         let may_search = now >= self.no_search_until
-            || !self
-                .panels
-                .iter()
-                .any(|Panel { peer, standing }| standing.is_online && peer.station != Some(BROADCAST));
+            || !self.panels.iter().any(|Panel { peer, status }| status.is_online && peer.station != Some(BROADCAST));
         // The panel that has waited longest is looked for first, or some would never get a turn.
         let offline = self
             .panels
             .iter()
-            .map(|panel| &panel.standing)
+            .map(|panel| &panel.status)
             .enumerate()
             .filter(|(_, it)| !it.is_online && now >= it.next_probe);
         let sought = if may_search { offline.min_by_key(|(_, it)| it.next_probe).map(|(n, _)| n) } else { None };
         let count = self.panels.len();
         for step in 1..=count {
             let n = (self.turn + step) % count;
-            let standing = &mut self.panels[n].standing;
-            let query = standing.query.take();
-            if !standing.is_online {
+            let status = &mut self.panels[n].status;
+            let query = status.query.take();
+            if !status.is_online {
                 if sought == Some(n) {
                     return Some(self.send(n, None, now));
                 }
             } else if let Some(marker) = query {
                 return Some(self.send(n, Some(Command::Query(marker)), now));
-            } else if !standing.is_in_step || now >= standing.next_probe {
+            } else if !status.is_in_step || now >= status.next_probe {
                 return Some(self.send(n, None, now));
             } else if let Some(command) = work(n) {
                 return Some(self.send(n, Some(command), now));
@@ -309,10 +305,10 @@ impl Host {
 
     /// Without a command it sends a probe.
     fn send(&mut self, n: usize, command: Option<Command>, now: Duration) -> Vec<u8> {
-        let Panel { peer, standing } = &mut self.panels[n];
+        let Panel { peer, status } = &mut self.panels[n];
         let is_probe = command.is_none();
         let command =
-            command.unwrap_or(Command::Read { address: 0, count: peer.probe_counts[usize::from(standing.round)] });
+            command.unwrap_or(Command::Read { address: 0, count: peer.probe_counts[usize::from(status.round)] });
         let count = if let Command::Read { count, .. } = command { Some(count) } else { None };
         let has_data =
             count.is_some() || matches!(command, Command::PollInterrupt | Command::ReadLevels | Command::Query(_));
@@ -324,13 +320,13 @@ impl Host {
         self.deframer.expect(count);
         self.turn = n;
         if request.command == Command::PollInterrupt {
-            standing.unanswered_polls = standing.unanswered_polls.saturating_add(1);
+            status.unanswered_polls = status.unanswered_polls.saturating_add(1);
         }
         if peer.station == Some(BROADCAST) {
             self.silent_until = sent + BROADCAST_PAUSE;
             self.events.push_back((n, Event::Answered(Reply::Ack)));
         } else if has_data || self.framing.acknowledges() {
-            let patience = if is_probe && !standing.is_in_step { peer.probe_timeout } else { peer.timeout };
+            let patience = if is_probe && !status.is_in_step { peer.probe_timeout } else { peer.timeout };
             let deadline = sent + patience + self.byte_time * (4 * u32::from(count.unwrap_or(2)) + 12);
             let command = request.command;
             self.exchange =
@@ -338,7 +334,7 @@ impl Host {
         } else {
             // A shared line must be left free for a NAK.
             self.silent_until = if self.framing.pushes_interrupts() { sent } else { sent + QUIET };
-            standing.has_unconfirmed = true;
+            status.has_unconfirmed = true;
             self.events.push_back((n, Event::Answered(Reply::Ack)));
         }
         frame
@@ -348,7 +344,7 @@ impl Host {
         for item in found {
             let sender = |it: &Response| self.panels.iter().position(|Panel { peer, .. }| peer.station == it.station);
             match item.map(|response| (sender(&response), response.reply)) {
-                Ok((Some(n), reply)) => self.hear(n, reply, now),
+                Ok((Some(n), reply)) => self.take_reply(n, reply, now),
                 Ok((None, _)) => self.events.push_back((self.turn, Event::Fault(Fault::Stray))),
                 Err(damage) => {
                     if let Some(exchange) = &mut self.exchange {
@@ -360,8 +356,8 @@ impl Host {
         }
     }
 
-    fn hear(&mut self, n: usize, reply: Reply, now: Duration) {
-        let standing = &mut self.panels[n].standing;
+    fn take_reply(&mut self, n: usize, reply: Reply, now: Duration) {
+        let status = &mut self.panels[n].status;
         match reply {
             Reply::DemandPolling => return self.owes_keep_alive = true,
             Reply::Alive => return,
@@ -369,17 +365,17 @@ impl Host {
             Reply::Interrupt { waiting, code } => {
                 // Even a late one counts, because the panel has forgotten it. A copy of a datagram does not.
                 let is_pushed = self.framing.pushes_interrupts() && self.transport == Transport::Stream;
-                if !is_pushed && standing.unanswered_polls == 0 {
+                if !is_pushed && status.unanswered_polls == 0 {
                     return self.events.push_back((n, Event::Fault(Fault::Stray)));
                 }
-                standing.unanswered_polls = standing.unanswered_polls.saturating_sub(1);
+                status.unanswered_polls = status.unanswered_polls.saturating_sub(1);
                 if waiting > 0 {
                     self.events.push_back((n, Event::Interrupt(code)));
                 }
             }
             Reply::Nak(nak) => {
                 self.events.push_back((n, Event::Fault(Fault::Nak(nak))));
-                if std::mem::take(&mut standing.has_unconfirmed) {
+                if std::mem::take(&mut status.has_unconfirmed) {
                     return self.events.push_back((n, Event::Doubt));
                 }
             }
@@ -394,13 +390,13 @@ impl Host {
 
     fn finish(&mut self, exchange: &Exchange, reply: Reply, now: Duration) {
         let n = exchange.peer;
-        let standing = &mut self.panels[exchange.peer].standing;
+        let status = &mut self.panels[exchange.peer].status;
         let reply = match reply {
             Reply::Nak(nak) if exchange.is_probe || nak.is_transient() => return self.fail(exchange, now),
             Reply::Nak(_) | Reply::Outcome(Outcome::Unknown) if matches!(exchange.command, Command::Query(_)) => return,
             // A panel that remembers the command has not restarted.
             Reply::Outcome(Outcome::Done) => {
-                standing.was_away = false;
+                status.was_away = false;
                 Reply::Ack
             }
             Reply::Outcome(_) => {
@@ -409,43 +405,43 @@ impl Host {
             }
             reply => reply,
         };
-        standing.next_probe = now + HEARTBEAT;
-        standing.has_unconfirmed = false;
+        status.next_probe = now + HEARTBEAT;
+        status.has_unconfirmed = false;
         // A panel that answers probes and nothing else must still go offline.
-        if !exchange.is_probe || standing.is_in_step || !standing.is_online {
-            standing.failures = 0;
+        if !exchange.is_probe || status.is_in_step || !status.is_online {
+            status.failures = 0;
         }
         if !exchange.is_probe {
             // Noise can look like a NAK, and the true reply is then still to come.
-            standing.is_in_step &= !matches!(reply, Reply::Nak(_));
+            status.is_in_step &= !matches!(reply, Reply::Nak(_));
             return self.events.push_back((n, Event::Answered(reply)));
         }
-        standing.is_in_step = true;
-        standing.round = !standing.round;
-        standing.unanswered_polls = 0;
-        let may_have_restarted = !standing.is_online || standing.was_away;
-        standing.is_online = true;
-        standing.was_away = false;
+        status.is_in_step = true;
+        status.round = !status.round;
+        status.unanswered_polls = 0;
+        let may_have_restarted = !status.is_online || status.was_away;
+        status.is_online = true;
+        status.was_away = false;
         if may_have_restarted {
             self.events.push_back((n, Event::Online));
         }
     }
 
     fn fail(&mut self, exchange: &Exchange, now: Duration) {
-        let Panel { peer, standing } = &mut self.panels[exchange.peer];
-        standing.is_in_step = false;
-        standing.failures = standing.failures.saturating_add(1);
-        if std::mem::take(&mut standing.has_unconfirmed) {
+        let Panel { peer, status } = &mut self.panels[exchange.peer];
+        status.is_in_step = false;
+        status.failures = status.failures.saturating_add(1);
+        if std::mem::take(&mut status.has_unconfirmed) {
             self.events.push_back((exchange.peer, Event::Doubt));
         }
-        if !standing.is_online {
+        if !status.is_online {
             self.no_search_until = now + now.saturating_sub(exchange.sent);
         }
-        if !standing.is_online || standing.failures > peer.retries.into() {
-            let pause = (FIRST_BACK_OFF * (1 << (standing.failures - 1).min(8))).min(LONGEST_BACK_OFF);
-            standing.is_online = false;
-            standing.query = None;
-            standing.next_probe = now + pause;
+        if !status.is_online || status.failures > peer.retries.into() {
+            let pause = (FIRST_BACK_OFF * (1 << (status.failures - 1).min(8))).min(LONGEST_BACK_OFF);
+            status.is_online = false;
+            status.query = None;
+            status.next_probe = now + pause;
             self.events.push_back((exchange.peer, Event::Offline));
         }
     }

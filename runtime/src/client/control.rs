@@ -37,7 +37,7 @@ impl Client {
     /// Puts the PLC in STOP, and waits until it is.
     pub fn stop(&mut self) -> Result<(), Error> {
         self.force(FORCED_STOP, true, "stop")?;
-        if self.comes_to(false)? { Ok(()) } else { Err(self.failure("the PLC is still in RUN")) }
+        if self.wait_for_run_state(false)? { Ok(()) } else { Err(self.failure("the PLC is still in RUN")) }
     }
 
     /// Puts the PLC in RUN, and waits until it is. A refusal is explained from the error devices.
@@ -56,13 +56,13 @@ impl Client {
 
     fn leave_stop(&mut self) -> Result<(), Error> {
         self.force(FORCED_STOP, false, "start")?;
-        if self.comes_to(true)? {
+        if self.wait_for_run_state(true)? {
             return Ok(());
         }
         // Its switch is at STOP.
         self.force(FORCED_MODE, true, "start")?;
         self.force(FORCED_RUN, true, "start")?;
-        if self.comes_to(true)? {
+        if self.wait_for_run_state(true)? {
             return Ok(());
         }
         // Left in forced RUN, it could start later, when nobody expects it.
@@ -70,12 +70,12 @@ impl Client {
         Err(self.failure("the PLC stays in STOP, and shows no error"))
     }
 
-    fn comes_to(&mut self, running: bool) -> Result<bool, Error> {
-        self.relay_turns(8000, running, SETTLING)
+    fn wait_for_run_state(&mut self, running: bool) -> Result<bool, Error> {
+        self.wait_for_relay(8000, running, SETTLING)
     }
 
     /// Waits for a special relay to be on or off, and tells whether it is.
-    pub(super) fn relay_turns(&mut self, number: u16, on: bool, patience: Duration) -> Result<bool, Error> {
+    pub(super) fn wait_for_relay(&mut self, number: u16, on: bool, patience: Duration) -> Result<bool, Error> {
         let deadline = Instant::now() + patience;
         loop {
             let is_last_try = Instant::now() > deadline;

@@ -73,7 +73,7 @@ impl Client {
     fn ask(&mut self, request: &Request) -> Result<Reply, Error> {
         let mut last = None;
         for attempt in 0..TRIES {
-            let answer = if attempt == 0 { self.exchange(request) } else { self.resynchronise_and(request) };
+            let answer = if attempt == 0 { self.exchange(request) } else { self.drain_and_exchange(request) };
             match answer.map_err(|error| Error::Link(self.link.clone(), error))? {
                 Some(reply) if reply != Reply::Nak => return Ok(reply),
                 other => last = other,
@@ -83,7 +83,7 @@ impl Client {
     }
 
     /// A late answer to the last try must not pass for the answer to a later request.
-    fn resynchronise_and(&mut self, request: &Request) -> io::Result<Option<Reply>> {
+    fn drain_and_exchange(&mut self, request: &Request) -> io::Result<Option<Reply>> {
         const QUIET: Duration = Duration::from_millis(50);
         let deadline = Instant::now() + TIMEOUT;
         while self.connection.receive(&mut [0; 1024], QUIET)? > 0 && Instant::now() < deadline {}

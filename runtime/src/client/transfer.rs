@@ -240,7 +240,7 @@ impl Client {
         }
         if self.model == Model::Fx3u {
             self.command(&Request::Erase(FIRST_STEP, address_of(new.program_steps())), PURPOSE)?;
-            if !self.relay_turns(ERASING, false, super::TIMEOUT)? {
+            if !self.wait_for_relay(ERASING, false, super::TIMEOUT)? {
                 return Err(self.failure("the PLC has not finished erasing its memory"));
             }
         }

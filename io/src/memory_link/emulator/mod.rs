@@ -104,7 +104,7 @@ impl Emulator {
 
     /// Takes some bytes of a stream, or one datagram.
     pub fn receive(&mut self, bytes: &[u8], now: Duration) {
-        self.notice_silence(now);
+        self.handle_silence(now);
         self.last_heard = now;
         self.silent_cycles = 0;
         if self.is_udp {
@@ -123,7 +123,7 @@ impl Emulator {
 
     /// Lets time pass, and gives the next frame to send.
     pub fn transmit(&mut self, now: Duration) -> Option<Vec<u8>> {
-        self.notice_silence(now);
+        self.handle_silence(now);
         let reply = match self.replies.pop_front_if(|it| it.due <= now) {
             Some(queued) => queued.reply,
             None if self.is_udp || !self.framing.pushes_interrupts() => return None,
@@ -144,7 +144,7 @@ impl Emulator {
     }
 
     /// 11.2.
-    fn notice_silence(&mut self, now: Duration) {
+    fn handle_silence(&mut self, now: Duration) {
         let silence = now.saturating_sub(self.last_heard);
         let is_tcp = self.framing == Framing::Lan && !self.is_udp;
         if silence >= RECEIVE_TIMEOUT && self.deframer.is_midway() {
@@ -190,7 +190,7 @@ impl Emulator {
                 let kept = self.outcomes.iter().rfind(|(marker, _)| *marker == asked);
                 Reply::Outcome(kept.map_or(Outcome::Unknown, |(_, outcome)| *outcome))
             }
-            Ok(command) => self.state.obey(command),
+            Ok(command) => self.state.execute(command),
         };
         let outcome = if matches!(reply, Reply::Nak(_)) { Outcome::Failed } else { Outcome::Done };
         self.outcomes.extend(marker.map(|marker| (marker, outcome)));

@@ -99,7 +99,7 @@ impl PanelState {
     }
 
     /// The command has passed its check.
-    pub(super) fn obey(&mut self, command: Command) -> Reply {
+    pub(super) fn execute(&mut self, command: Command) -> Reply {
         match command {
             Command::Read { address, count } => {
                 return Reply::Words(self.words.iter().skip(address.into()).take(count.into()).copied().collect());

@@ -58,7 +58,7 @@ impl IebusSession {
     }
 
     /// Works for about a millisecond, and tells what happened. What a macro did before its error is told first.
-    pub fn step(&mut self, mut tell: impl FnMut(IebusEvent)) -> Result<(), Error> {
+    pub fn step(&mut self, mut on_event: impl FnMut(IebusEvent)) -> Result<(), Error> {
         let mut buffer = [0; 4096];
         let failed = |error| Error::Link(self.link.clone(), error);
         let length = self.connection.receive(&mut buffer, TICK).map_err(failed)?;
@@ -71,20 +71,20 @@ impl IebusSession {
             if let (Arrival::Frame(frame), Some((_, machine))) = (&arrival, &mut self.running) {
                 machine.receive(frame.clone());
             }
-            tell(IebusEvent::Arrived(arrival));
+            on_event(IebusEvent::Arrived(arrival));
         }
         let Some((script, machine)) = &mut self.running else { return Ok(()) };
         if self.connection.backlog().map_err(failed)? > 0 {
             return Ok(());
         } else if machine.has_ended() {
-            tell(IebusEvent::Ended);
+            on_event(IebusEvent::Ended);
         }
         let outcome = machine.advance(now);
         while let Some(effect) = machine.take_effect() {
             if let Effect::Send(frame) = &effect {
                 self.connection.send(&frame.emit(Direction::ToAdapter, self.order)).map_err(failed)?;
             }
-            tell(IebusEvent::Did(effect));
+            on_event(IebusEvent::Did(effect));
         }
         outcome.map_err(|problem| script.explain(problem).into())
     }

@@ -89,7 +89,7 @@ impl Item {
             Subject::Screen(output) if word(output) == 0 => return None,
             Subject::Screen(output) => Command::Write { address: SCREEN_WORD, words: vec![word(output)] },
             Subject::Level(control, output) => Command::Adjust(*control, word(output)),
-            Subject::Write(block) => block.change(image)?,
+            Subject::Write(block) => block.next_write(image)?,
             Subject::Text { template, outputs, longest, .. } => {
                 let values: Vec<i32> = outputs.iter().flat_map(|output| image.output(*output)).copied().collect();
                 Command::Draw(template.fill(&values, *longest))
@@ -119,7 +119,7 @@ impl Item {
     }
 
     /// The command is out of range. It is not sent, and not tried again until its devices change.
-    pub(super) fn pass_over(&mut self, command: Command) {
+    pub(super) fn skip_out_of_range(&mut self, command: Command) {
         self.shown = Some(command);
     }
 

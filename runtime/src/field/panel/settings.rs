@@ -37,7 +37,7 @@ pub(crate) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> 
 }
 
 /// A key that makes sense only if `applies`.
-fn only<'a>(table: &mut Table<'a>, key: &'static str, applies: bool, needs: &str) -> Option<Entry<'a>> {
+fn optional_if<'a>(table: &mut Table<'a>, key: &'static str, applies: bool, needs: &str) -> Option<Entry<'a>> {
     let entry = table.optional(key)?;
     let mistake = || Invalid::new(format!("`{key}` cannot be used here"), format!("it needs {needs}"));
     entry.accept(applies.then_some(entry).ok_or_else(mistake))
@@ -66,13 +66,13 @@ fn framing(table: &mut Table<'_>, link: Option<&Link>) -> (Option<Framing>, Opti
     let mode = table.required("mode", "\"lan\"").and_then(|entry| entry.text(mode));
     let is_extend = matches!(mode, None | Some(Framing::Extend(_)));
     let needs = "mode \"ascii\" or \"binary\"";
-    let station = only(table, "station", is_extend, needs).and_then(|entry| match entry.scalar()? {
+    let station = optional_if(table, "station", is_extend, needs).and_then(|entry| match entry.scalar()? {
         ("all" | "255", 10) | ("FF" | "ff", 16) => Some(BROADCAST),
         _ => entry.integer(0..=31),
     });
-    let [sum, ack, nak, two_wire] =
-        ["sum_check", "ack", "nak", "two_wire"].map(|key| only(table, key, is_extend, needs).and_then(Entry::flag));
-    let terminator = only(table, "terminator", mode.is_none_or(|mode| mode == ascii), "mode \"ascii\"");
+    let [sum, ack, nak, two_wire] = ["sum_check", "ack", "nak", "two_wire"]
+        .map(|key| optional_if(table, key, is_extend, needs).and_then(Entry::flag));
+    let terminator = optional_if(table, "terminator", mode.is_none_or(|mode| mode == ascii), "mode \"ascii\"");
     let line_feed = terminator.and_then(|it| it.text(|word| choose(word, &[("crlf", true), ("cr", false)])));
     let Some(Framing::Extend(Extend { binary, .. })) = mode else { return (mode, station) };
     let [sum, ack, nak, line_feed] = [sum, ack, nak, line_feed].map(|option| option.unwrap_or(true));
@@ -98,7 +98,7 @@ fn destination(table: &mut Table<'_>, is_lan: bool) -> Destination {
     let address = |text: &str| {
         text.parse::<Ipv4Addr>().map_err(|_| Invalid::new(format!("`{text}` is not an address"), "write 192.0.2.7"))
     };
-    let panels = only(table, "destination", is_lan, "mode \"lan\"").and_then(|entry| {
+    let panels = optional_if(table, "destination", is_lan, "mode \"lan\"").and_then(|entry| {
         let mistake = || Invalid::new("a destination has 1 to 64 addresses", "the first is the panel that replies");
         let items = entry.accept(Some(entry.items()).filter(|it| (1..=64).contains(&it.len())).ok_or_else(mistake))?;
         Some(items.into_iter().filter_map(|item| item.text(address)).collect())
@@ -146,7 +146,8 @@ fn read_panel(table: &mut Table<'_>, reader: &mut FieldReader<'_>, links: &mut V
     let peer = Peer {
         station,
         destination: destination(table, framing == Framing::Lan),
-        markers: only(table, "markers", framing == Framing::Lan, "mode \"lan\"").and_then(Entry::flag) == Some(true),
+        markers: optional_if(table, "markers", framing == Framing::Lan, "mode \"lan\"").and_then(Entry::flag)
+            == Some(true),
         timeout,
         probe_timeout: duration(table, "probe_timeout").unwrap_or(probe_timeout),
         retries: number(table, "retries", 0..=20).unwrap_or(2),
@@ -193,7 +194,7 @@ impl Parts<'_, '_> {
             let text = entry.table(|table| self.text(table)).flatten();
             self.tasks.extend(text);
         }
-        let banners = only(table, "banner", self.framing == Framing::Lan, "mode \"lan\"").map(Entry::items);
+        let banners = optional_if(table, "banner", self.framing == Framing::Lan, "mode \"lan\"").map(Entry::items);
         for (n, entry) in banners.into_iter().flatten().enumerate() {
             let one = if n == 0 { Ok(entry) } else { Err(Invalid::new("a panel has one banner", "remove this one")) };
             let banner = entry.accept(one).and_then(|entry| entry.table(|table| self.banner(table))?);
@@ -203,7 +204,7 @@ impl Parts<'_, '_> {
     }
 
     fn text(&mut self, table: &mut Table<'_>) -> Option<Subject> {
-        let screen = only(table, "screen", self.replies, ONE_STATION).and_then(|entry| entry.integer(1..=9999));
+        let screen = optional_if(table, "screen", self.replies, ONE_STATION).and_then(|entry| entry.integer(1..=9999));
         let template = Template::read("text", table, self.reader, self.code_page)?;
         let outputs = template.blocks.iter().map(|block| self.wiring.output(*block)).collect();
         Some(Subject::Text { template, outputs, screen, longest: 0 })
@@ -226,7 +227,7 @@ impl Parts<'_, '_> {
     }
 
     fn drawing_tables<'a>(&self, table: &mut Table<'a>, key: &'static str) -> Vec<Entry<'a>> {
-        let entry = only(table, key, self.framing != Framing::Convert, "another mode than \"convert\"");
+        let entry = optional_if(table, key, self.framing != Framing::Convert, "another mode than \"convert\"");
         entry.map(Entry::items).unwrap_or_default()
     }
 
@@ -244,7 +245,7 @@ impl Parts<'_, '_> {
     fn inputs(&mut self, table: &mut Table<'_>, counts: &mut Counts) -> Option<Inbox> {
         let on_loss = FieldReader::on_loss(table).unwrap_or_default();
         let [reads, levels, interrupt] =
-            ["read", "levels", "interrupt"].map(|key| only(table, key, self.replies, ONE_STATION));
+            ["read", "levels", "interrupt"].map(|key| optional_if(table, key, self.replies, ONE_STATION));
         for entry in reads.into_iter().flat_map(Entry::items) {
             entry.table(|table| self.blocks.add_read(table, on_loss, self.reader, self.wiring));
         }

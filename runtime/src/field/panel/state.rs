@@ -119,7 +119,7 @@ impl PanelState {
 
     fn next_drawing(&mut self, image: &mut ProcessImage) -> Option<Command> {
         if self.attempts > self.panel.peer.retries.saturating_add(1) {
-            self.drawing_is_over();
+            self.finish_drawing();
             self.panel.health.error(image, TOO_MANY_DRAWINGS, "a drawing is dropped, because it fails every time");
         }
         let drawing = self.drawings.front()?.clone();
@@ -127,7 +127,7 @@ impl PanelState {
         Some(drawing)
     }
 
-    fn drawing_is_over(&mut self) {
+    fn finish_drawing(&mut self) {
         self.drawings.pop_front();
         self.attempts = 0;
     }
@@ -155,7 +155,7 @@ impl PanelState {
         };
         if let Some(mistake) = mistake {
             health.error(image, OUT_OF_RANGE, mistake);
-            item.pass_over(command);
+            item.skip_out_of_range(command);
             return None;
         }
         item.sent(&command, self.touches);
@@ -181,7 +181,7 @@ impl PanelState {
 
     fn answered(&mut self, reply: &Reply, image: &mut ProcessImage, now: Duration) {
         let Some((n, command)) = self.sent.take() else { return };
-        let Some(item) = self.panel.items.get_mut(n) else { return self.drawing_is_over() };
+        let Some(item) = self.panel.items.get_mut(n) else { return self.finish_drawing() };
         let is_screen = matches!(item.subject, Subject::Screen(_));
         let read = command.clone();
         item.answered(command, reply, image, now, self.panel.poll);
@@ -189,7 +189,7 @@ impl PanelState {
             self.note_screen(None);
         } else if let (Command::Read { address, .. }, Reply::Words(words)) = (read, reply) {
             for writes in self.writes() {
-                writes.hear(address, words, image);
+                writes.take_read_words(address, words, image);
             }
             match word_at(SCREEN_WORD.into(), address, words) {
                 Some(screen) if self.screen.is_some_and(|old| old != screen) => self.note_screen(Some(screen)),
@@ -225,7 +225,7 @@ impl PanelState {
         }
     }
 
-    fn count(&mut self, fault: Fault, image: &mut ProcessImage) {
+    fn report_fault(&mut self, fault: Fault, image: &mut ProcessImage) {
         let code = match fault {
             Fault::Timeout => return self.panel.health.timeout(image),
             Fault::Nak(Nak::UNSTATED) => REFUSED,
@@ -276,7 +276,7 @@ impl PanelState {
                 self.touches += 1;
                 self.held_touches.push_back(HeldTouch { number: self.touches, code: *code });
             }
-            Event::Fault(fault) => self.count(*fault, image),
+            Event::Fault(fault) => self.report_fault(*fault, image),
         }
         self.give_touches(image);
         // A program that sees the online bit may trust every input.

@@ -68,7 +68,7 @@ impl Driver for VfdDriver {
         // A worker that wakes late may make up a little, or a fast line would stand idle between pieces.
         self.free_at =
             self.free_at.max(now.saturating_sub(Duration::from_millis(10))) + self.byte_time * bytes.len() as u32;
-        self.modules[n].allow_for(self.free_at.saturating_sub(now));
+        self.modules[n].extend_deadline(self.free_at.saturating_sub(now));
         self.turn = n + 1;
         Some(bytes)
     }
@@ -82,7 +82,7 @@ impl Driver for VfdDriver {
         if !self.modules.iter().any(Module::is_listening) && time > self.reported_hold + BUSY_TOO_LONG {
             self.reported_hold = time;
             for module in &mut self.modules {
-                module.is_held_back(image);
+                module.report_held_back(image);
             }
         }
         true

@@ -42,7 +42,7 @@ pub(super) struct Module {
     routine: VecDeque<Question>,
     is_connected: bool,
     /// It has answered since it was last brought in step.
-    answers: bool,
+    is_answering: bool,
     /// Its last round has found nothing to do.
     is_resting: bool,
     paused_until: Duration,
@@ -56,7 +56,7 @@ pub(super) struct Module {
     /// A silent module may be inside the longest macro. The zeros that end that go out between the drawing.
     zeros_owed: usize,
     /// When its silence can no longer be put down to an auto-start macro.
-    silence_told_at: Option<Duration>,
+    report_silence_at: Option<Duration>,
     /// A macro that has not ended explains the silence.
     is_overdue: bool,
     /// The macros are in FROM, but the record that says so is not yet. An auto-start macro may delay it.
@@ -78,10 +78,10 @@ impl Module {
         self.display.macros.iter().find(|it| it.auto_start).map_or(Duration::ZERO, |it| it.takes)
     }
 
-    fn get_in_step(&mut self, may_be_in_setup: bool) {
+    fn resynchronise(&mut self, may_be_in_setup: bool) {
         self.in_ram = None;
         self.zeros_owed = 0;
-        self.silence_told_at = None;
+        self.report_silence_at = None;
         self.routine.clear();
         self.script.clear();
         self.script.flush(SHORT_FLUSH);
@@ -92,7 +92,7 @@ impl Module {
     }
 
     fn go_offline(&mut self, image: &mut ProcessImage) {
-        self.answers = false;
+        self.is_answering = false;
         self.display.health.set_online(image, false);
         for port in &self.display.inputs {
             image.lose(port.to);
@@ -114,7 +114,7 @@ impl Module {
     fn answered(&mut self, question: Question, data: &[u8], image: &mut ProcessImage) {
         let number = || str::from_utf8(data).ok().and_then(|digits| digits.trim().parse().ok());
         match question {
-            Question::Probe => self.get_in_step(false),
+            Question::Probe => self.resynchronise(false),
             Question::First | Question::Second if self.display.address.is_some() => {
                 // A module in direct mode obeys what is inside a packet too, so only this tells the modes apart.
                 let spoil_mark = Command::WriteMemory(Store::Ram, MARK_ADDRESS + 1, vec![0]).emit();
@@ -132,7 +132,7 @@ impl Module {
             Question::First | Question::Second | Question::Mode => self.script.ask(Question::Width),
             Question::Width => self.script.ask(Question::Height(number())),
             Question::Height(width) => {
-                self.answers = true;
+                self.is_answering = true;
                 self.is_overdue = false;
                 let size = self.display.size;
                 if let Some((width, height)) = width.zip(number()).filter(|&said| said != (size.width(), size.height()))
@@ -148,7 +148,7 @@ impl Module {
             Question::Status if data == self.script.mark => self.display.health.set_online(image, true),
             Question::Status => {
                 self.display.health.error(image, RESTARTED, "the module has restarted, and is drawn again");
-                self.get_in_step(false);
+                self.resynchronise(false);
             }
             Question::Port(port) => {
                 let levels = || (0..8).map(|bit| data.first().map_or(0, |it| it >> bit & 1).into());
@@ -209,7 +209,7 @@ impl Module {
             }
             Question::Second => {
                 self.zeros_owed = usize::from(FROM_SLOTS) * SLOT_BYTES;
-                self.silence_told_at = (!self.is_overdue).then(|| now + self.auto_start_time());
+                self.report_silence_at = (!self.is_overdue).then(|| now + self.auto_start_time());
                 self.redraw();
             }
             Question::MacroEnded(number) => {
@@ -218,14 +218,14 @@ impl Module {
                 let message = format!("{} has not ended within {:?}: {advice}", settings.name, settings.takes);
                 self.display.health.error(image, MACRO_OVERDUE, message);
                 self.is_overdue = true;
-                self.runs.has_failed(number);
-                self.get_in_step(false);
+                self.runs.note_failure(number);
+                self.resynchronise(false);
             }
-            _ => self.get_in_step(false),
+            _ => self.resynchronise(false),
         }
     }
 
-    fn tell_of_silence(&mut self, image: &mut ProcessImage) {
+    fn report_silence(&mut self, image: &mut ProcessImage) {
         let speed = self.display.baud.map_or("the device server's speed".to_owned(), |baud| format!("{baud} baud"));
         let mode = match self.display.address {
             Some(address) => format!("switch 8 on for packet mode, switches 1-4 as address {address}"),
@@ -242,14 +242,14 @@ impl Module {
 
     fn run_macro(&mut self, number: usize, data: &Data) {
         let settings = &self.display.macros[number];
-        if settings.slot == RAM_SLOT && (self.in_ram.replace(number) != Some(number) || !self.answers) {
+        if settings.slot == RAM_SLOT && (self.in_ram.replace(number) != Some(number) || !self.is_answering) {
             self.script.send(&[Command::DefineMacro(settings.slot, settings.body.clone())]);
         }
         self.script.send(&settings.preparation(data));
         let run = self.script.framed(&Command::RunMacro(settings.slot).emit());
-        self.script.push(if self.answers { Step::Listen(run) } else { Step::Send(run) });
+        self.script.push(if self.is_answering { Step::Listen(run) } else { Step::Send(run) });
         self.script.send_bytes(&data.serial);
-        if self.answers {
+        if self.is_answering {
             // Serial data that it has left unread may have begun a command.
             self.script.send_bytes(&vec![0; if data.serial.is_empty() { 0 } else { PIECE / 4 }]);
             self.script.push(Step::Ask(Question::MacroEnded(number), REPLY_TIME + settings.takes));
@@ -271,7 +271,7 @@ impl Module {
     fn plan(&mut self, may_ask: bool, image: &mut ProcessImage, now: Duration) {
         if self.screen.turn_to(self.display.page.value(image), self.runs.owners(&self.display, image)) {
             self.script.send(&[Command::Clear]);
-            self.runs.screen_is_cleared();
+            self.runs.note_screen_cleared();
         }
         if self.rounds_owed > 0 {
             self.rounds_owed -= 1;
@@ -279,13 +279,13 @@ impl Module {
             self.rounds_owed = self.display.fields.len().max(1);
             return self.run_macro(number, &data);
         }
-        if let Some(period) = self.display.refresh.or((!self.answers).then_some(BLIND_REFRESH))
+        if let Some(period) = self.display.refresh.or((!self.is_answering).then_some(BLIND_REFRESH))
             && now >= self.next_refresh + period
         {
             self.next_refresh = now;
             self.script.flush(SHORT_FLUSH);
             self.screen.forget_all_but_page();
-            self.runs.screen_is_cleared();
+            self.runs.note_screen_cleared();
         }
         let change = self.screen.next_change(&self.display, image, now);
         self.script.send(&change);
@@ -300,24 +300,24 @@ impl Module {
         if !self.routine.is_empty() {
             return;
         }
-        if self.answers && now >= self.next_poll {
+        if self.is_answering && now >= self.next_poll {
             self.next_poll = now + self.display.poll;
             self.routine.extend(self.display.inputs.iter().map(|port| Question::Port(port.number)));
         }
         if now >= self.next_status {
             self.next_status = now + STATUS_PERIOD;
-            self.routine.push_back(if self.answers { Question::Status } else { Question::Probe });
+            self.routine.push_back(if self.is_answering { Question::Status } else { Question::Probe });
         }
     }
 
     pub(super) fn connected(&mut self) {
         self.is_connected = true;
-        self.get_in_step(self.has_from_macros());
+        self.resynchronise(self.has_from_macros());
     }
 
     pub(super) fn disconnected(&mut self, image: &mut ProcessImage) {
         self.is_connected = false;
-        self.silence_told_at = None;
+        self.report_silence_at = None;
         self.script.clear();
         self.runs.drop_effects();
         self.go_offline(image);
@@ -340,9 +340,9 @@ impl Module {
         self.timed_out(question, image, now);
         if self.zeros_owed > 0 {
             // The probe that follows the last zero decides.
-            self.silence_told_at = self.silence_told_at.map(|time| time.max(now + 3 * STATUS_PERIOD));
-        } else if self.silence_told_at.take_if(|time| now >= *time).is_some() {
-            self.tell_of_silence(image);
+            self.report_silence_at = self.report_silence_at.map(|time| time.max(now + 3 * STATUS_PERIOD));
+        } else if self.report_silence_at.take_if(|time| now >= *time).is_some() {
+            self.report_silence(image);
         }
     }
 
@@ -363,7 +363,9 @@ impl Module {
         }
         match self.script.steps.pop_front()? {
             Step::Send(bytes) => return Some(bytes),
-            Step::Ask(question, timeout) if may_ask => return Some(self.script.put(question, now + timeout)),
+            Step::Ask(question, timeout) if may_ask => {
+                return Some(self.script.begin_question(question, now + timeout));
+            }
             Step::Listen(bytes) if may_ask => {
                 self.script.listen();
                 return Some(bytes);
@@ -381,7 +383,7 @@ impl Module {
     }
 
     /// The last bytes will be on the wire for this long.
-    pub(super) fn allow_for(&mut self, time: Duration) {
+    pub(super) fn extend_deadline(&mut self, time: Duration) {
         if let Some(asked) = &mut self.script.asked
             && asked.holds_up_drawing()
         {
@@ -409,7 +411,7 @@ impl Module {
         times
     }
 
-    pub(super) fn is_held_back(&mut self, image: &mut ProcessImage) {
+    pub(super) fn report_held_back(&mut self, image: &mut ProcessImage) {
         self.runs.drop_effects();
         self.go_offline(image);
         let advice = "the busy line holds all data back; if it is not wired, add ?flow=none";

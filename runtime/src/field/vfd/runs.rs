@@ -47,13 +47,13 @@ impl Runs {
         self.effects.clear();
     }
 
-    pub(super) fn screen_is_cleared(&mut self) {
+    pub(super) fn note_screen_cleared(&mut self) {
         for owner in &mut self.owners {
             owner.drawn = None;
         }
     }
 
-    pub(super) fn has_failed(&mut self, number: usize) {
+    pub(super) fn note_failure(&mut self, number: usize) {
         if let Some(owner) = self.owners.get_mut(number) {
             owner.failed = owner.drawn.take();
         }

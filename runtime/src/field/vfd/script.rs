@@ -160,7 +160,7 @@ impl Script {
     }
 
     /// The bytes of a question, whose reply is then waited for.
-    pub(super) fn put(&mut self, question: Question, deadline: Duration) -> Vec<u8> {
+    pub(super) fn begin_question(&mut self, question: Question, deadline: Duration) -> Vec<u8> {
         let mut bytes = Vec::new();
         if question.sets_mark() {
             self.mark[1] = Some(self.mark[1] + 1).filter(|it| MARK_NUMBERS.contains(it)).unwrap_or(MARK_NUMBERS.start);

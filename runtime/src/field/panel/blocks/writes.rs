@@ -93,7 +93,7 @@ impl Writes {
     }
 
     /// Gives a command that writes the next run of changed words, or None if the panel is up to date.
-    pub(in crate::field::panel) fn change(&self, image: &ProcessImage) -> Option<Command> {
+    pub(in crate::field::panel) fn next_write(&self, image: &ProcessImage) -> Option<Command> {
         let mut wanted = Vec::new();
         for block in &self.blocks {
             wanted.extend(block.span.pack(image.output(block.output)));
@@ -120,23 +120,23 @@ impl Writes {
         if run.len() <= self.max_words { Some(run) } else { Some(found..run.end.min(found + self.max_words)) }
     }
 
-    /// Notes that a command from [`change`](Self::change) is on its way. It may be lost, so until the panel answers
+    /// Notes that a command from [`next_write`](Self::change) is on its way. It may be lost, so until the panel answers
     /// it is not known what these words hold.
     pub(in crate::field::panel) fn note_sent(&mut self, address: u16, words: &[u16]) {
-        for shown in self.pass(address, words.len()) {
+        for shown in self.move_past(address, words.len()) {
             *shown = None;
         }
     }
 
-    /// Notes that the panel has carried out a command from [`change`](Self::change).
+    /// Notes that the panel has carried out a command from [`next_write`](Self::change).
     pub(in crate::field::panel) fn note_arrived(&mut self, address: u16, words: &[u16]) {
-        for (shown, word) in self.pass(address, words.len()).zip(words) {
+        for (shown, word) in self.move_past(address, words.len()).zip(words) {
             *shown = Some(*word);
         }
     }
 
     /// Moves the search for changes past the words of a command, and gives their places in `shown`.
-    fn pass(&mut self, address: u16, count: usize) -> impl Iterator<Item = &mut Option<u16>> {
+    fn move_past(&mut self, address: u16, count: usize) -> impl Iterator<Item = &mut Option<u16>> {
         let start = usize::from(address - self.address);
         self.search_from = (start + count) % self.shown.len();
         self.shown[start..].iter_mut().take(count)
@@ -144,7 +144,7 @@ impl Writes {
 
     /// Takes words that were read from the address `first` on. A two-way word that is not as it was left is the
     /// operator's change, and goes to the PLC unless the program has changed it too.
-    pub(in crate::field::panel) fn hear(&mut self, first: u16, words: &[u16], image: &mut ProcessImage) {
+    pub(in crate::field::panel) fn take_read_words(&mut self, first: u16, words: &[u16], image: &mut ProcessImage) {
         for part in &self.two_way {
             let addresses = part.span.addresses();
             let shown = &mut self.shown[usize::from(part.span.address - self.address)..][..addresses.len()];
