@@ -75,7 +75,7 @@ pub struct Frame {
 
 /// What the bytes at the start of a buffer are.
 pub(super) enum Start {
-    /// With its length in bytes.
+    /// The bytes start with this frame, which takes this many of them.
     Frame(Frame, usize),
     /// Plausible so far.
     Unfinished,

@@ -20,11 +20,11 @@ pub enum Parity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Flow {
-    /// It does not.
+    /// There is no flow control.
     None,
-    /// With the RTS and CTS lines.
+    /// The RTS and CTS lines control the flow.
     RtsCts,
-    /// With the XON and XOFF characters.
+    /// The XON and XOFF characters control the flow.
     XonXoff,
 }
 

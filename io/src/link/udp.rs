@@ -18,7 +18,7 @@ pub(super) struct Udp {
 #[derive(Debug, PartialEq, Eq)]
 enum Role {
     Listener,
-    /// It hears its peer alone.
+    /// A caller takes datagrams from its peer alone.
     Caller,
     /// Its peer is a broadcast address, so it hears everyone.
     Broadcaster,

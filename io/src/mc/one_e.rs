@@ -32,7 +32,7 @@ fn device(reader: &mut Reader<'_>) -> Result<Checked<Device>, Stop> {
     Ok(kind.map(|(_, kind)| Device(*kind, number)).ok_or(Refusal::DeviceCode))
 }
 
-/// 0 stands for 256. A byte of zero follows.
+/// Reads a count, which has one byte in which 0 stands for 256. A byte of zero follows it.
 fn count(reader: &mut Reader<'_>) -> Result<usize, Stop> {
     let count = reader.number(1)? as usize;
     reader.number(1)?;

@@ -31,10 +31,10 @@ const KINDS: [(&str, u32, Kind); 15] = [
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Header {
-    /// Only the 4E frame has one.
+    /// Only the 4E frame has a serial number.
     serial: Option<u16>,
     route: Vec<u32>,
-    /// With its subcommand.
+    /// The command comes first, and then its subcommand.
     command: [u16; 2],
 }
 

@@ -8,7 +8,7 @@ use super::{
 /// How a color blinks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Blink {
-    /// It does not.
+    /// The color is steady.
     #[default]
     Off,
     /// Slowly.

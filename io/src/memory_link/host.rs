@@ -42,7 +42,7 @@ pub struct Peer {
     pub markers: bool,
     /// How long a reply may take, besides its time on the wire.
     pub timeout: Duration,
-    /// The same for a probe.
+    /// How long the reply to a probe may take.
     pub probe_timeout: Duration,
     /// It is offline when one more exchange than this has failed in a row.
     pub retries: u8,
@@ -75,7 +75,7 @@ pub enum Fault {
 pub enum Event {
     /// It answers, for the first time or after a time-out, in which it may have restarted.
     Online,
-    /// It does not.
+    /// The panel does not answer.
     Offline,
     /// The last command has this reply. A command that nobody confirms has ACK as soon as it is sent.
     /// A command that gets no such event has failed, and may or may not have been carried out.

@@ -10,9 +10,9 @@ const CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_MODBUS);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Framing {
-    /// With an MBAP header.
+    /// An MBAP header comes before the PDU.
     Tcp,
-    /// With a CRC.
+    /// The unit's number comes before the PDU, and a CRC after it.
     Rtu,
 }
 

@@ -121,13 +121,13 @@ pub struct Request {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Function {
-    /// 1-4, 15 or 16.
+    /// Functions 1 to 4 read a span, and 15 and 16 write one.
     Plain,
-    /// 5 or 6.
+    /// Functions 5 and 6 write one value.
     Single,
-    /// 22, with the bits that the register keeps.
+    /// Function 22 changes a register, which keeps these bits.
     Mask(u16),
-    /// 23, with what it reads after the write.
+    /// Function 23 writes, and then reads this span.
     ThenRead(Span),
 }
 

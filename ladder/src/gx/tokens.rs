@@ -13,9 +13,9 @@ const STRING: u8 = 0xEE;
 const MOST_OPERANDS: usize = 16;
 
 pub(crate) enum Argument<'a> {
-    /// As a list has it.
+    /// The operand is spelled as an instruction list has it.
     Spelled(String),
-    /// In the project's code page.
+    /// A string's bytes are in the project's code page.
     Text(&'a [u8]),
 }
 

@@ -317,7 +317,7 @@ impl<'a> Builder<'a> {
             let message = format!("the comments depend on the file's encoding, which was guessed to be {guess}");
             self.findings.warn(Code::GuessedEncoding, &first.span, message, NAME_THE_ENCODING);
         }
-        // An FX5 has other sizes.
+        // An FX5's instructions have other sizes, so its step numbers cannot be checked.
         if !self.is_fx5 {
             numbering::check(instructions, &self.numbers, self.findings);
         }

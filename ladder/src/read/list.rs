@@ -44,7 +44,7 @@ pub(super) fn read(source: &Source, builder: &mut Builder<'_>) {
         if !tokens.is_empty() && std::mem::take(&mut is_first) && is_titles(&tokens, lines.peek().unwrap_or(&"")) {
             titles = Some(text);
         }
-        // A printout repeats them on each page.
+        // A printout repeats the column titles on each page.
         if titles == Some(text) {
             continue;
         }

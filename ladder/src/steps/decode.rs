@@ -60,7 +60,7 @@ pub(crate) fn program(
         list += &format!("{instruction}\n");
         lines.push((step, instruction.mnemonic()));
         step += group.len() as u32;
-        // The loader refuses it from here on.
+        // The loader refuses a program this long, so decoding more would be wasted.
         if step > Program::MAX_STEPS {
             break;
         }

@@ -20,7 +20,7 @@ pub(super) const INTERRUPT_LABEL: u16 = 0x0800;
 /// How a basic instruction holds its operands.
 #[derive(Clone, Copy)]
 pub(super) enum Shape {
-    /// It has none.
+    /// The instruction has no operands.
     Alone,
     /// The number of a bit in one of these areas is added to the opcode.
     Packed(&'static [Area]),

@@ -11,7 +11,7 @@ pub(super) fn unknown_as_errors(program: &Program) -> Report {
     })
 }
 
-/// For a file that GX will read.
+/// Reports as warnings what has no known step code. This is for a file that GX will read.
 pub(crate) fn unknown_as_warnings(program: &Program) -> Report {
     report(program, program.instructions(), |it| {
         let message = format!("GX may refuse `{it}`, or count its steps otherwise");

@@ -59,7 +59,7 @@ impl Client {
         if self.wait_for_run_state(true)? {
             return Ok(());
         }
-        // Its switch is at STOP.
+        // Lifting the forced STOP was not enough, so the PLC's switch is at STOP and RUN must be forced.
         self.force(FORCED_MODE, true, "start")?;
         self.force(FORCED_RUN, true, "start")?;
         if self.wait_for_run_state(true)? {
@@ -91,7 +91,7 @@ impl Client {
         self.special_relay(8000)
     }
 
-    /// Those of the errors that are set, in words.
+    /// Describes those of `classes` whose relays are on. It gives None if none is.
     pub(super) fn errors(&mut self, classes: &[ErrorClass]) -> Result<Option<String>, Error> {
         let mut found = Vec::new();
         for &ErrorClass { number, name, has_step } in classes {

@@ -15,9 +15,9 @@ use crate::servers::port::program::{
 };
 use crate::servers::port::{Model, map};
 
-/// GX holds it on while it writes steps.
+/// GX holds this relay on while it writes steps.
 const WRITING: Bit = special::m(8118);
-/// An FX3U has it on while it erases its flash memory.
+/// An FX3U has this relay on while it erases its flash memory.
 const ERASING: u16 = 8105;
 const PURPOSE: &str = "take the program";
 
@@ -130,7 +130,7 @@ impl Client {
         (if self.model == Model::Fx { Space::Classic } else { Space::Extended((address >> 16) as u8) }, address as u16)
     }
 
-    /// GX's frames are this long.
+    /// Gives the steps in one frame. It is as many as GX sends to this model.
     fn piece_steps(&self) -> usize {
         if self.model == Model::Fx3u { 0xFE / 2 } else { CHUNK / 2 }
     }
@@ -223,7 +223,8 @@ impl Client {
         Ok(words)
     }
 
-    /// The parameters are those that it has, those that make room, and those that go with the program.
+    /// Writes and verifies the steps. The PLC has the parameters `old`, gets `new` first to make room, and ends with
+    /// `last`, which go with the program.
     fn replace_program(
         &mut self,
         [old, new, last]: [&Parameters; 3],

@@ -148,7 +148,7 @@ impl Imported {
         Vec::from_iter(self.used(is_wanted).into_iter().map(spelled)).join(", ")
     }
 
-    /// As arguments of `softfx get`.
+    /// Lists the latched devices that the program uses, spelled so that they can be pasted after `softfx get`.
     fn latched(&self) -> String {
         let latches = cpu_settings(&self.0).latches();
         let devices = self.used(|device| latches.holds(device));

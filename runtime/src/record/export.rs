@@ -52,9 +52,9 @@ fn owner(address: Address) -> Option<(Address, Device)> {
 
 struct Export {
     format: TraceFormat,
-    /// By their first places.
+    /// The key is a signal's first address, so that the second word of a 32-bit counter finds its signal too.
     signals: BTreeMap<Address, Signal>,
-    /// As the file so far leaves it.
+    /// This is memory as it is after the last scan that has been written.
     memory: Box<Memory>,
     /// The number of the last page, and its last scan.
     last: Option<(u64, Stamp)>,

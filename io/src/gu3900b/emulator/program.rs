@@ -14,7 +14,7 @@ const ERROR_SCREEN: &[u8] = b"\x1F(w\x01\x00\x1F$\0\0\0\0\x0CProgram Macro Error
 
 /// Why an instruction does not complete.
 enum Halt {
-    /// For a byte to arrive, or for room to send one.
+    /// The instruction waits for a byte to arrive, or for room to send one.
     Blocked,
     Error,
     End,

@@ -14,7 +14,7 @@ pub(super) struct Settings {
     pub(super) scroll_speed: u8,
     pub(super) inverted: bool,
     pub(super) mix: Mix,
-    /// In eighths.
+    /// The brightness counts eighths of the full one.
     pub(super) brightness: u8,
     pub(super) cell: Cell,
     pub(super) two_byte: bool,

@@ -68,7 +68,7 @@ pub(super) struct Stores {
     pub(super) image_from: Vec<u8>,
     pub(super) general_ram: Vec<u8>,
     pub(super) general_from: Vec<u8>,
-    /// 0 is the one in RAM.
+    /// The key is the macro's slot, and slot 0 is the one in RAM.
     macros: BTreeMap<u8, StoredMacro>,
     pub(super) switches: BTreeMap<u8, u8>,
     pub(super) glyphs: Glyphs,

@@ -33,7 +33,7 @@ pub(crate) enum Operation {
 /// One part of an instruction, in the source and in the bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Part {
-    /// In the source only.
+    /// A keyword stands in the source only, and takes no byte.
     Keyword(&'static str),
     /// One of these words, stored as its byte.
     Choice(&'static [(&'static str, u8)]),

@@ -35,10 +35,10 @@ const OPERATORS: [(&str, Operator); 11] = [
 
 /// A block that is still open.
 enum Block {
-    /// Its start, and the end that the main part skips to.
+    /// A PROC has the marks of its start and of its end, to which the main part skips.
     Procedure(Mark, Mark),
     While(Mark, Mark),
-    /// Its statement, and its end.
+    /// A SWITCH has the index of its statement, to which each CASE adds itself, and the mark of its end.
     Switch(usize, Mark),
     Case(Mark),
 }

@@ -40,7 +40,7 @@ pub(super) struct Mark(pub(super) usize);
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Reaction {
     Call(Mark),
-    /// With the procedure that has the label, unless the main part has it.
+    /// Jumps to a label. The second mark is the procedure that has the label, unless the main part has it.
     Goto(Mark, Option<Mark>),
 }
 
@@ -60,14 +60,14 @@ pub(super) enum Statement {
     Send(Place),
     Receive(Place, Option<Value>),
     Check([Place; 3]),
-    /// With whether it is for the key's release.
+    /// Sets what a key does when it is pressed, or with true when it is released.
     OnKey(Key, bool, Reaction),
     /// TEIKI has slots 0 to 9, and the one-shot timers 10 to 19.
     StartTimer(usize, Reaction, Value),
     StopTimer(usize),
     Echo(String),
     Beep,
-    /// With whether it is for writing.
+    /// Opens a file for reading, or with true for writing.
     Open(String, bool),
     Close(bool),
     Load(Place),

@@ -14,7 +14,7 @@ const DEEPEST_INDEX: usize = 8;
 pub(super) enum Shape {
     /// One number, of which these bits are kept.
     Number(u32),
-    /// So many numbers, each with these bits.
+    /// A row has this many numbers, each of which keeps these bits.
     Row(usize, u32),
     Grid(usize, usize),
     /// Bit, address, size and data.

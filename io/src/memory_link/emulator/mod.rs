@@ -23,7 +23,7 @@ use super::{
 const RECEIVE_TIMEOUT: Duration = Duration::from_secs(1);
 /// The shortest cycle of demand polling that a panel can be set to.
 const POLLING_CYCLE: Duration = Duration::from_secs(10);
-/// 11.1.1.
+/// A panel remembers the outcomes of its last ten marked commands, and forgets the oldest first (11.1.1).
 const KEPT_OUTCOMES: usize = 10;
 /// Replies that nobody collects are dropped beyond this many.
 const MOST_WAITING: usize = 1024;
@@ -143,7 +143,8 @@ impl Emulator {
         }
     }
 
-    /// 11.2.
+    /// Drops half a frame after a silence. On TCP, a panel also polls a host that has been quiet for a cycle, to learn
+    /// whether it is still there (11.2), and complains after a second cycle.
     fn handle_silence(&mut self, now: Duration) {
         let silence = now.saturating_sub(self.last_heard);
         let is_tcp = self.framing == Framing::Lan && !self.is_udp;

@@ -7,7 +7,7 @@ use softfx_io::iebus::{Arrival, BadFrame, Deframer, Direction, Frame};
 use super::{Node, STATUS_WORD, SendBlock, responder::Responder};
 use crate::field::{Driver, LONGEST_HOLD, LinkFacts, ProcessImage, SOON, first_after};
 
-/// For the status block, after the codes of [`BadFrame`].
+/// These codes go to the status block. They follow those of [`BadFrame`].
 const NOT_SENT: u16 = 5;
 const BUS_ERROR: u16 = 6;
 const OUT_OF_STEP: u16 = 7;
@@ -18,9 +18,9 @@ const MOST_WAITING: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sender {
-    /// Through the `send` block.
+    /// The program has sent it through the `send` block.
     Program,
-    /// The macro, or a periodic frame.
+    /// The node has sent it by itself, from its macro or as a periodic frame.
     Node,
 }
 
@@ -101,7 +101,7 @@ impl NodeDriver {
         }
     }
 
-    /// A frame's fate is known: 0 if it has left, or else a status code.
+    /// Tells the program what became of one of its frames. `code` is 0 if the frame has left, or else a status code.
     fn settle(&mut self, sender: Sender, code: u16, image: &mut ProcessImage) {
         if sender == Sender::Program
             && let Some(SendBlock { outbox, status }) = self.node.send

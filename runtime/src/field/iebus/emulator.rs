@@ -22,7 +22,8 @@ const MOST_INJECTED: usize = 4096;
 pub(super) struct Adapter {
     unit: Option<(Script, Machine)>,
     order: AddressOrder,
-    /// The node's and the unit's. Without them, every frame gets through with the address that its sender wrote.
+    /// The bus addresses of the node and of the unit. Without them, every frame gets through with the address that its
+    /// sender wrote.
     addresses: Option<(u16, u16)>,
     deframer: Deframer,
     injected: VecDeque<Frame>,
@@ -114,7 +115,7 @@ impl EmulatedDevice for Adapter {
         self.deframer = Deframer::new(Direction::ToAdapter, self.order);
     }
 
-    /// The unit on the bus goes off with it.
+    /// The unit on the bus loses power along with the adapter, so its macro starts again.
     fn restart(&mut self, now: Duration) -> Duration {
         self.connected(now);
         self.injected.clear();

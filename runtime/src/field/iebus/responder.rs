@@ -24,7 +24,8 @@ pub(super) struct Settings {
 pub(super) struct Responder {
     settings: Settings,
     machine: Machine,
-    /// None before its first round.
+    /// Whether the macro ran in the last round. It is None before the first, so that the first result counts as a
+    /// change.
     is_running: Option<bool>,
     plc_starts: u32,
     echoes: Throttle,

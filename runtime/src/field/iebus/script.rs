@@ -22,7 +22,8 @@ pub(super) struct Script {
 
 struct Folder {
     path: PathBuf,
-    /// What has been read, while that is of interest.
+    /// The files that have been read. They are kept only while the macro is compiled, so that a problem can quote its
+    /// line.
     sources: Option<Vec<Arc<Source>>>,
 }
 

@@ -32,7 +32,7 @@ impl PanelDriver {
         while let Some((n, event)) = self.host.event() {
             self.panels[n].take(&event, image, now);
             if event == Event::Online {
-                // The panel has missed what was sent to all.
+                // While it was offline the panel has missed the broadcasts, so they are sent again.
                 let broadcasts = self.panels.iter_mut().filter(|it| it.panel.peer.station == Some(BROADCAST));
                 for broadcast in broadcasts {
                     broadcast.start_over(now);

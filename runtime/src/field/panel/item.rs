@@ -32,7 +32,7 @@ pub(super) enum Subject {
 pub(super) struct Item {
     pub(super) subject: Subject,
     pub(super) not_before: Duration,
-    /// It has had an answer since the panel came online.
+    /// The item has had an answer since the panel came online.
     is_answered: bool,
     /// The command that the panel has last carried out, for tasks that send one thing.
     shown: Option<Command>,
@@ -77,7 +77,7 @@ impl Item {
         matches!(self.subject, Subject::Read(_)) && self.touches_covered < touch
     }
 
-    /// False for a text that belongs to another screen.
+    /// Only a text can be tied to one screen. Every other item belongs on all of them.
     pub(super) fn belongs_on(&self, screen: Option<u16>) -> bool {
         !matches!(self.subject, Subject::Text { screen: own @ Some(_), .. } if own != screen)
     }

@@ -23,7 +23,7 @@ const MOST_TOUCHES: usize = 1024;
 /// How many edges of one bit may wait for the worker.
 const MOST_EDGES: usize = 32;
 
-/// One station for each link that has panels.
+/// Reads every `[[panel]]`, and gives one field link for each link that has panels.
 pub(crate) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> Vec<FieldLink> {
     let mut links = Vec::new();
     top.tables("panel", |table| read_panel(table, reader, &mut links));
@@ -36,7 +36,7 @@ pub(crate) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> 
     links.into_iter().map(field_link).collect()
 }
 
-/// A key that makes sense only if `applies`.
+/// Reads a key that makes sense only if `applies`. Otherwise the key is refused, with a hint of what it `needs`.
 fn optional_if<'a>(table: &mut Table<'a>, key: &'static str, applies: bool, needs: &str) -> Option<Entry<'a>> {
     let entry = table.optional(key)?;
     let mistake = || Invalid::new(format!("`{key}` cannot be used here"), format!("it needs {needs}"));
@@ -169,7 +169,7 @@ struct Parts<'a, 'b> {
     wiring: &'a mut Wiring,
     framing: Framing,
     code_page: CodePage,
-    /// It is one panel, not all of a line.
+    /// This is one panel and not a broadcast, so it replies and can be read.
     replies: bool,
     blocks: Blocks,
     tasks: Vec<Subject>,

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::field::ProcessImage;
 
-/// Status codes. Those below 256 are the panel's NAK codes.
+/// These codes go to the status block. They start at 256, because the lower ones are the panel's NAK codes.
 const REFUSED: u16 = 256;
 const WRONG_SUM: u16 = 257;
 const CUT: u16 = 258;
@@ -50,7 +50,7 @@ pub(super) struct PanelState {
     /// How many touches have come.
     touches: u64,
     held_touches: VecDeque<HeldTouch>,
-    /// No more scans will come.
+    /// The PLC is shutting down, so nothing may wait for another scan.
     pub(super) is_ending: bool,
 }
 
@@ -112,7 +112,7 @@ impl PanelState {
         }
     }
 
-    /// When it may have a new command.
+    /// Gives the times at which the panel may have a new command, so that the worker wakes for them.
     pub(super) fn times(&self) -> impl Iterator<Item = Duration> {
         self.panel.items.iter().map(|item| item.not_before).chain(self.next_refresh)
     }
@@ -203,7 +203,7 @@ impl PanelState {
         items.filter_map(|item| if let Subject::Write(writes) = &mut item.subject { Some(writes) } else { None })
     }
 
-    /// A new screen wipes what was drawn.
+    /// A new screen wipes what was drawn, so every text must be sent again.
     fn note_screen(&mut self, screen: Option<u16>) {
         self.screen = screen;
         self.forget(|item| matches!(item.subject, Subject::Text { .. }));

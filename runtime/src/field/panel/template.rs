@@ -21,7 +21,7 @@ pub(super) struct Template {
     drawing: Drawing,
     /// Which of the shape's measures come from registers.
     variable: Vec<usize>,
-    /// Those registers, and then the string.
+    /// The registers of the variable measures come first, and then the string if there is one.
     pub(super) blocks: Vec<Block>,
     encoding: TextEncoding,
     code_page: CodePage,
@@ -64,7 +64,7 @@ impl Template {
         drawing
     }
 
-    /// `shape` is one of [`SHAPES`].
+    /// Reads the keys of one drawing. `shape` is one of [`SHAPES`].
     pub(super) fn read(
         shape: &str,
         table: &mut Table<'_>,

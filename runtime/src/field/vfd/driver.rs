@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::{Display, module::Module};
 use crate::field::{Driver, LinkFacts, ProcessImage, first_after};
 
-/// At 38400 baud, for a link that does not tell.
+/// A link that does not know its speed is taken to run at the module's default of 38400 baud.
 const BYTE_TIME: Duration = Duration::from_micros(261);
 const BUSY_TOO_LONG: Duration = Duration::from_secs(5);
 

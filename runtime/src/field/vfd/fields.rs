@@ -20,7 +20,7 @@ pub(super) type Cell = Vec<u8>;
 /// How text reaches the module.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Characters {
-    /// Of strings in device memory.
+    /// Strings in device memory have this encoding.
     stored: TextEncoding,
     /// The module's two-byte character set that has the same codes, if any.
     two_byte: Option<u8>,
@@ -63,7 +63,7 @@ impl Characters {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reading {
     Signed,
-    /// With the number of bits.
+    /// This and `Hex` carry the register's width in bits.
     Unsigned(u32),
     Hex(u32),
     Float,
@@ -100,7 +100,7 @@ impl Number {
 pub(super) enum Words {
     Fixed(String),
     String(Output),
-    /// With its decimals.
+    /// A number is shown with this many decimals.
     Number(Number, usize),
 }
 
@@ -136,7 +136,7 @@ pub(super) enum Content {
         typeface: Typeface,
         align: Align,
     },
-    /// It grows to the right, or upward.
+    /// A bar grows to the right, or upward.
     Bar {
         number: Number,
         rows: u16,
@@ -183,7 +183,7 @@ impl Bounds {
 pub(super) struct Field {
     pub(super) x: u16,
     pub(super) row: u16,
-    /// In cells.
+    /// The width counts cells, which are characters in a text and columns of dots elsewhere.
     pub(super) width: usize,
     /// The page that it is on, if not on all.
     pub(super) page: Option<i32>,
@@ -213,7 +213,7 @@ impl Field {
             .then(|| now + BLINK - Duration::from_nanos((now.as_nanos() % BLINK.as_nanos()) as u64))
     }
 
-    /// Its cells, and whether they are inverted.
+    /// Gives the cells that the field should show now, and whether they are inverted.
     pub(super) fn appearance(&self, image: &ProcessImage, characters: Characters, now: Duration) -> (Vec<Cell>, bool) {
         let is_between_blinks = self.blink.value(image) != 0 && now.as_millis() / BLINK.as_millis() % 2 == 1;
         if self.show.value(image) != 0 && !is_between_blinks {
@@ -224,7 +224,7 @@ impl Field {
         (vec![blank; self.width], false)
     }
 
-    /// Exactly `width` cells.
+    /// Gives exactly `width` cells, so that new content covers all of the old.
     fn cells(&self, image: &ProcessImage, characters: Characters) -> Vec<Cell> {
         match self.content {
             Content::Text { ref words, typeface: Typeface { font, .. }, align } => {

@@ -40,7 +40,7 @@ impl Parts<'_, '_> {
         })?
     }
 
-    /// `from`, with `bytes` or `characters`.
+    /// Reads the key `from`, and its length from either `bytes` or `characters`.
     fn bytes(&mut self, table: &mut Table<'_>, most: usize, blocks: &mut Vec<Block>) -> Option<Bytes> {
         let from = table.required("from", "\"D100\"");
         let characters = table.optional("characters");

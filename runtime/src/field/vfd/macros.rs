@@ -25,7 +25,7 @@ pub(super) struct Area {
 pub(super) struct Bytes {
     pub(super) from: Output,
     pub(super) count: usize,
-    /// They end at the first zero.
+    /// The bytes are a string, and so end at the first zero.
     pub(super) is_string: bool,
 }
 
@@ -48,7 +48,7 @@ pub(super) struct Macro {
     /// The longest that it runs.
     pub(super) takes: Duration,
     pub(super) area: Option<Area>,
-    /// With their address in general RAM.
+    /// These bytes are written to the module's general RAM, at this address, before each run.
     pub(super) ram: Option<(Bytes, u16)>,
     pub(super) send: Option<Bytes>,
     pub(super) end_byte: Option<u8>,
@@ -71,7 +71,7 @@ impl Bytes {
 }
 
 impl Macro {
-    /// For a message of `start`.
+    /// Takes the data for a run from a message of `start`, which has the registers as they were at the edge.
     pub(super) fn data_in(&self, message: &[i32]) -> Data {
         let ram_words = self.ram.map_or(0, |(bytes, _)| bytes.count.div_ceil(2));
         self.data(message, message.get(ram_words..).unwrap_or_default())

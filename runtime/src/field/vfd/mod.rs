@@ -69,12 +69,12 @@ struct Display {
     size: Size,
     /// Its address in packet mode.
     address: Option<u8>,
-    /// None if a device server sets the speed.
+    /// The line's speed is not known if a device server sets it.
     baud: Option<u32>,
     characters: fields::Characters,
     fields: Vec<fields::Field>,
     page: Setting,
-    /// In percent.
+    /// The brightness is in percent.
     brightness: Setting,
     outputs: Vec<OutputPort>,
     inputs: Vec<InputPort>,

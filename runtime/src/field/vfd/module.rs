@@ -20,10 +20,10 @@ use crate::field::{ProcessImage, SOON};
 const STATUS_PERIOD: Duration = Duration::from_secs(1);
 /// A module that does not answer may have been switched off and on unseen.
 const BLIND_REFRESH: Duration = Duration::from_secs(10);
-/// For a reset, and for each 4 KiB of FROM. Nothing may be sent meanwhile.
+/// The module needs this long for a reset, and for each 4 KiB of FROM that it writes. Nothing may be sent meanwhile.
 const SETTLING: Duration = Duration::from_millis(600);
 
-/// For the status block.
+/// These codes go to the status block.
 const WRONG_SIZE: u16 = 1;
 const RESTARTED: u16 = 2;
 const FROM_NOT_WRITTEN: u16 = 3;
@@ -41,15 +41,15 @@ pub(super) struct Module {
     /// Questions that are due, and that drawing does not wait for while another module has the line.
     routine: VecDeque<Question>,
     is_connected: bool,
-    /// It has answered since it was last brought in step.
+    /// The module has answered since it was last brought in step.
     is_answering: bool,
-    /// Its last round has found nothing to do.
+    /// The last round has found nothing to do, so the worker need not wake soon.
     is_resting: bool,
     paused_until: Duration,
     next_status: Duration,
     next_poll: Duration,
     next_refresh: Duration,
-    /// Which macro RAM holds.
+    /// The module's RAM holds this macro, so it need not be sent again.
     in_ram: Option<usize>,
     /// Rounds that come before the next macro, so that macros in a row cannot starve the ports and the fields.
     rounds_owed: usize,
@@ -339,7 +339,8 @@ impl Module {
         self.script.stop_listening();
         self.timed_out(question, image, now);
         if self.zeros_owed > 0 {
-            // The probe that follows the last zero decides.
+            // The zeros may yet end a macro, so silence is reported only if the probe after the last of them gets no
+            // reply.
             self.report_silence_at = self.report_silence_at.map(|time| time.max(now + 3 * STATUS_PERIOD));
         } else if self.report_silence_at.take_if(|time| now >= *time).is_some() {
             self.report_silence(image);
@@ -382,7 +383,7 @@ impl Module {
         None
     }
 
-    /// The last bytes will be on the wire for this long.
+    /// The last bytes will be on the wire for `time`, which must not count against the reply.
     pub(super) fn extend_deadline(&mut self, time: Duration) {
         if let Some(asked) = &mut self.script.asked
             && asked.holds_up_drawing()

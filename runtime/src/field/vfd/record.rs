@@ -13,19 +13,20 @@ const UNKNOWN: u8 = 0xFF;
 const AUTO_START: usize = 4 * FROM_SLOTS as usize;
 static CHECKSUM: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
 
-/// With some of what follows it, which is erased if the block is ours.
+/// This reads the record and some bytes behind it. Those are erased if softfx wrote the block, which tells it from
+/// another's data.
 pub(super) const READ_RECORD: Command = Command::ReadMemory(Store::From, RECORD_ADDRESS, 32);
 
 /// What it takes to bring FROM up to date.
 pub(super) struct Update {
     /// Strikes out what is about to change, in case the power fails halfway.
     pub(super) before: Option<Command>,
-    /// For setup mode.
+    /// The module takes these commands only in setup mode.
     pub(super) writes: Vec<Command>,
     pub(super) after: Command,
 }
 
-/// None if the module's record shows that it has every FROM macro.
+/// Works out what must be written. It gives None if the module's record shows that it has every FROM macro.
 pub(super) fn update(macros: &[Macro], block: &[u8]) -> Option<Update> {
     let (record, rest) = block.split_at_checked(AUTO_START + 1)?;
     let has_macros = macros.iter().any(|it| it.slot != RAM_SLOT);

@@ -39,12 +39,13 @@ impl Screen {
         *self = Self { page: self.page, owners: std::mem::take(&mut self.owners), ..Self::default() };
     }
 
-    /// A macro may have changed any of them.
+    /// A macro may have changed any setting, so after one has run they are all sent again.
     pub(super) fn forget_settings(&mut self) {
         self.settings.clear();
     }
 
-    /// True if that changes what is where, so that the screen must be cleared.
+    /// Sets the page and the macros that own areas. It gives true if either has changed, because the screen must then
+    /// be cleared.
     pub(super) fn turn_to(&mut self, page: i32, owners: Vec<usize>) -> bool {
         let is_new = self.page != Some(page) || self.owners != owners;
         if is_new {
@@ -82,7 +83,7 @@ impl Screen {
         let mut commands = Vec::new();
         if self.settings.is_empty() {
             commands.extend([Command::PlainText, display.characters.code_table()]);
-            // Levels first, so that a pin is never driven with an old one.
+            // The levels go before the directions, so that a pin is never driven with an old level.
             for levels in port_levels(display, image) {
                 self.set(&mut commands, levels);
             }

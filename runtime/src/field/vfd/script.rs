@@ -11,27 +11,27 @@ use super::{macros::MOST_RECEIVED, record::READ_RECORD};
 
 pub(super) const REPLY_TIME: Duration = Duration::from_millis(500);
 pub(super) const MARK_ADDRESS: u16 = 0x3FE;
-/// The second byte of a mark counts through these. The first tells the modules of a line apart.
+/// The second byte of a mark counts through these numbers. The first tells the modules of a line apart.
 const MARK_NUMBERS: std::ops::Range<u8> = 0x40..0x80;
-/// A reply's three leading bytes, and a mark.
+/// A reply to a read of the mark has three leading bytes, and then the mark's two.
 const MARK_REPLY: usize = 5;
-/// More than any command but a macro, and than any packet.
+/// This many zeros complete any packet, and any command but the definition of a macro.
 pub(super) const SHORT_FLUSH: usize = 160;
 /// Bytes go out in pieces that a busy line can stop between.
 pub(super) const PIECE: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Question {
-    /// Is it in step after a short flush?
+    /// Is the module in step after a short flush?
     First,
-    /// And after a long one?
+    /// Is the module in step after a long flush?
     Second,
     /// Has a silent module begun to answer? Drawing does not wait for this.
     Probe,
     /// Has it ignored what was not in a packet?
     Mode,
     Width,
-    /// With the width that it gave.
+    /// How high is the module? This carries the width that it has given, so that both are checked together.
     Height(Option<u16>),
     Record,
     Setup,
@@ -39,7 +39,7 @@ pub(super) enum Question {
     Reset,
     Status,
     Port(u8),
-    /// With the macro's number. The question waits in the module's buffer until the macro has ended.
+    /// Has the macro with this number ended? The question waits in the module's buffer until it has.
     MacroEnded(usize),
 }
 
@@ -65,7 +65,7 @@ pub(super) enum Step {
     Pause(Duration),
     /// Sends these bytes, and keeps what comes from then on for the next question.
     Listen(Vec<u8>),
-    /// With the time that the reply may take.
+    /// Asks a question, whose reply may take this long.
     Ask(Question, Duration),
     /// Every FROM macro has been sent.
     Written,

@@ -137,7 +137,7 @@ impl Parts<'_, '_> {
         }
     }
 
-    /// A register, or with 0 words a bit.
+    /// Reads a key that names a register, or a bit if `words` is 0.
     fn device(&mut self, entry: Entry<'_>, words: u16) -> Option<Setting> {
         Some(Setting::From(self.wiring.output(self.reader.source(entry, 1, words)?)))
     }
@@ -157,7 +157,7 @@ impl Parts<'_, '_> {
         entry.accept(self.has_pages.then_some(entry).ok_or_else(no_register))?.integer(-32768..=32767)
     }
 
-    /// The `x` and `row` keys.
+    /// Reads the `x` and `row` keys, which default to the top left corner.
     pub(super) fn corner(&self, table: &mut Table<'_>) -> Option<(u16, u16)> {
         let mut place =
             |key, end: u16| table.optional(key).map_or(Some(0), |entry| entry.integer(0..=i64::from(end) - 1));

@@ -41,7 +41,7 @@ impl Counts {
         nearest.find(|count| self.used.insert(*count) || !self.must_differ)
     }
 
-    /// The two shortest lengths that are left.
+    /// Gives the two shortest lengths that no read uses, by which the replies to probes are recognised.
     pub(in crate::field::panel) fn for_probes(&self) -> Option<[u16; 2]> {
         let mut free = (1..=self.most).filter(|count| !self.used.contains(count));
         Some([free.next()?, free.next()?])

@@ -153,7 +153,7 @@ impl Blocks {
         runs(parts, usize::MAX).into_iter().map(|run| Writes::new(run.parts, &self.two_way, most)).collect()
     }
 
-    /// None if there are not enough lengths left for them.
+    /// Joins the read blocks into requests. It gives None if each needs a length of its own, and too few are left.
     pub(in crate::field::panel) fn reads(&self, counts: &mut Counts, most: u16) -> Option<Vec<Reads>> {
         let parts = self.read.iter().map(|it| (it.addresses.clone(), it.block));
         let mut reads = Vec::new();

@@ -13,9 +13,9 @@ const MOST_CHARACTERS: i64 = 200;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Layout {
     Words,
-    /// 16 to a word, from bit 0 up.
+    /// A word holds 16 bits, from bit 0 up.
     Bits,
-    /// Two characters to a word, and zeros after the last.
+    /// A word holds two characters, and zeros follow the last.
     Text {
         high_first: bool,
     },
@@ -83,7 +83,7 @@ impl Span {
         (self.layout == outer.layout && fits).then_some(before)
     }
 
-    /// The string in some bytes, in this many words.
+    /// Cuts the string at the start of `bytes` into pairs for this many words, and pads it with zeros.
     fn pairs(self, bytes: impl Iterator<Item = u8>, words: usize) -> impl Iterator<Item = [u8; 2]> {
         let mut string = bytes.take(self.count).take_while(|byte| *byte != 0).fuse();
         (0..words).map(move |_| [(); 2].map(|()| string.next().unwrap_or(0)))
