@@ -279,7 +279,7 @@ impl ProcessImage {
     }
 
     /// A slave that wakes this link's worker when the PLC has answered.
-    pub(super) fn new_slave(&self, station: u8, byte_time: Duration) -> Option<Box<dyn ChannelSlave>> {
+    pub(super) fn new_slave(&self, station: u8, byte_time: Option<Duration>) -> Option<Box<dyn ChannelSlave>> {
         let waker = Waker::from(Arc::clone(&self.shared));
         self.slave_factory.as_ref().map(|new_slave| new_slave(station, byte_time, waker))
     }

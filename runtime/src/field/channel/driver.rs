@@ -5,12 +5,14 @@ use std::time::Duration;
 use softfx_io::{
     fx::{self, line_of_format},
     link::LineSettings,
-    modbus::frame_gap,
 };
 
-use super::{ChannelSlave, transaction::Transaction};
-use crate::cpu::machine::peripherals::channel::{Failure, Feedback, Order, Task, TaskProgress};
-use crate::field::{Driver, Health, LinkFacts, ProcessImage, SOON, first_after};
+use super::{
+    ChannelSlave,
+    transaction::{Outcome, Transaction},
+};
+use crate::cpu::machine::peripherals::channel::{Feedback, Order, Task, TaskProgress};
+use crate::field::{Driver, Health, LinkFacts, ProcessImage, SOON, first_after, modbus::Master};
 
 /// A long message leaves in pieces of this size, so that the worker goes on receiving.
 const PIECE: usize = 256;
@@ -19,21 +21,33 @@ pub(super) struct ChannelDriver {
     health: Health,
     order: Order,
     feedback: Feedback,
-    /// Zero on a network, and None while the link is down.
-    byte_time: Option<Duration>,
+    /// None while the link is down.
+    link: Option<LinkFacts>,
     last_byte: Duration,
     /// How much of the message has been given to the link.
     sent: usize,
-    /// With the serial number of its order. It is waited out even if that is cancelled, since its reply may still come.
-    transaction: Option<(u64, Transaction)>,
+    master: Master,
+    /// Once it has left, it is waited out even if its order is cancelled, since its reply may still come.
+    transaction: Option<Transaction>,
+    /// The end of the pause that the last request has asked for.
     quiet_until: Duration,
     slave: Option<Box<dyn ChannelSlave>>,
 }
 
 impl ChannelDriver {
     pub(super) fn new(health: Health) -> Self {
-        let (order, feedback, byte_time, last_byte, sent, transaction, quiet_until) = Default::default();
-        Self { health, order, feedback, byte_time, last_byte, sent, transaction, quiet_until, slave: None }
+        Self {
+            health,
+            order: Order::default(),
+            feedback: Feedback::default(),
+            link: None,
+            last_byte: Duration::ZERO,
+            sent: 0,
+            master: Master::default(),
+            transaction: None,
+            quiet_until: Duration::ZERO,
+            slave: None,
+        }
     }
 
     fn silence_ms(&self, now: Duration) -> u32 {
@@ -42,33 +56,38 @@ impl ChannelDriver {
 
     /// Gives the program the news, and takes its latest order.
     fn exchange(&mut self, image: &ProcessImage, now: Duration) {
-        let before = (self.order.format, self.order.slave);
-        (self.feedback.is_connected, self.feedback.silence_ms) = (self.byte_time.is_some(), self.silence_ms(now));
+        let old_format = self.order.format;
+        let old_station = self.order.slave;
+        self.feedback.is_connected = self.link.is_some();
+        self.feedback.silence_ms = self.silence_ms(now);
         image.exchange(&mut self.order, &mut self.feedback);
         let Order { format, slave, serial, task, .. } = self.order;
-        if format != before.0 && format != 0 && line_of_format(format).is_none() {
+        if format != old_format && format != 0 && line_of_format(format).is_none() {
             self.health
                 .warn(format_args!("the format word {format:04X}H names no speed or no parity; using 9600 baud, 7E1"));
         }
-        if slave != before.1 {
+        if slave != old_station {
             self.renew_slave(image);
             if slave == Some(0) {
                 self.health.warn("as a Modbus slave it needs RTU, and a station from 1 to 247 in D8414 or D8434");
             }
         }
         if serial != self.feedback.progress.serial {
-            (self.feedback.progress, self.sent) =
-                (TaskProgress { serial, unsent: self.order.data.len() as u16, ..TaskProgress::default() }, 0);
-            self.transaction.take_if(|(_, it)| it.deadline.is_none());
+            self.feedback.progress =
+                TaskProgress { serial, unsent: self.order.data.len() as u16, ..TaskProgress::default() };
+            self.sent = 0;
+            if self.master.deadline().is_none() {
+                self.transaction = None;
+            }
         }
         if let (Task::Ask(query), None, None) = (task, &self.transaction, self.feedback.progress.outcome) {
-            self.transaction = Some((serial, Transaction::new(query, &self.order.data)));
+            self.transaction = Some(Transaction::new(serial, query, &self.order.data));
         }
     }
 
     fn renew_slave(&mut self, image: &ProcessImage) {
         let station = self.order.slave.filter(|station| *station > 0);
-        self.slave = station.and_then(|station| image.new_slave(station, self.byte_time.unwrap_or_default()));
+        self.slave = station.and_then(|station| image.new_slave(station, self.link?.byte_time));
     }
 
     fn serve_as_slave(&mut self, bytes: &[u8], image: &mut ProcessImage, now: Duration) {
@@ -78,59 +97,80 @@ impl ChannelDriver {
         }
     }
 
-    fn conclude(&mut self, outcome: Result<Vec<u16>, (Failure, String)>, image: &mut ProcessImage, now: Duration) {
-        let Some((serial, Transaction { query, .. })) = self.transaction.take() else { return };
-        self.quiet_until = now + Duration::from_millis(query.pause_ms.into()).max(self.frame_gap());
+    fn conclude(&mut self, outcome: Outcome, image: &mut ProcessImage, now: Duration) {
+        let Some(Transaction { serial, query, .. }) = self.transaction.take() else { return };
+        let frame_gap = self.link.and_then(|link| link.byte_time).map(softfx_io::modbus::frame_gap);
+        self.quiet_until = now + Duration::from_millis(query.pause_ms.into()).max(frame_gap.unwrap_or_default());
         if let Err(((code, _), words)) = &outcome {
-            self.health.error(
-                image,
-                *code,
-                format_args!("ADPRW to station {}, function {:X}H: {words}", query.station, query.function),
-            );
+            let what = format_args!("ADPRW to station {}, function {:X}H: {words}", query.station, query.function);
+            self.health.error(image, *code, what);
         }
         if serial == self.order.serial {
-            self.feedback.progress.outcome =
-                Some(outcome.map(|values| self.feedback.values = values).map_err(|(failure, _)| failure));
+            self.feedback.progress.outcome = Some(match outcome {
+                Ok(values) => {
+                    self.feedback.values = values;
+                    Ok(())
+                }
+                Err((failure, _)) => Err(failure),
+            });
         }
-    }
-
-    fn frame_gap(&self) -> Duration {
-        self.byte_time.filter(|time| !time.is_zero()).map(frame_gap).unwrap_or_default()
     }
 
     fn watch_deadline(&mut self, image: &mut ProcessImage, now: Duration) {
-        let Some((serial, transaction)) = &mut self.transaction else { return };
-        match transaction.deadline {
-            // With no link, the request times out as it would with no cable.
-            None if self.byte_time.is_none() => drop(transaction.begin(Duration::ZERO, now)),
-            Some(deadline) if now >= deadline && transaction.query.station == 0 && self.byte_time.is_some() => {
-                self.conclude(Ok(Vec::new()), image, now);
-            }
-            Some(deadline) if now >= deadline => {
-                self.health.timeout(image);
-                if *serial == self.order.serial && transaction.retries < transaction.query.retries {
-                    (transaction.retries, transaction.deadline) = (transaction.retries + 1, None);
-                    self.feedback.progress.retries = transaction.retries;
-                } else {
-                    let failure = transaction.failure();
-                    self.conclude(Err(failure), image, now);
-                }
-            }
-            _ => {}
+        let Some(transaction) = &mut self.transaction else { return };
+        // With no link, the request times out as it would with no cable.
+        if self.link.is_none() && self.master.deadline().is_none() {
+            transaction.send(&mut self.master, now);
+            return;
         }
+        let Some(miss) = self.master.expire(now) else { return };
+        if transaction.is_broadcast() && self.link.is_some() {
+            return self.conclude(Ok(Vec::new()), image, now);
+        }
+        self.health.timeout(image);
+        if transaction.serial == self.order.serial && transaction.retries < transaction.query.retries {
+            transaction.retries += 1;
+            self.feedback.progress.retries = transaction.retries;
+        } else {
+            let outcome = transaction.missed(miss);
+            self.conclude(outcome, image, now);
+        }
+    }
+
+    fn free_at(&self, transaction: &Transaction) -> Duration {
+        self.quiet_until.max(self.master.free_at(Duration::ZERO, transaction.timeout()))
+    }
+
+    /// The next piece of the message of an RS or RS2.
+    fn next_piece(&mut self, image: &ProcessImage, now: Duration) -> Option<Vec<u8>> {
+        if self.order.task != Task::Send || self.feedback.progress.outcome.is_some() {
+            return None;
+        }
+        let rest = self.order.data.get(self.sent..).unwrap_or_default();
+        let piece = Vec::from_iter(rest.iter().take(PIECE).map(|&byte| byte as u8));
+        self.feedback.progress.unsent = rest.len() as u16;
+        self.sent += piece.len();
+        if piece.is_empty() {
+            self.feedback.progress.outcome = Some(Ok(()));
+            self.exchange(image, now);
+            return None;
+        }
+        Some(piece)
     }
 }
 
 impl Driver for ChannelDriver {
     fn connected(&mut self, facts: LinkFacts, image: &mut ProcessImage, _: Duration) {
-        self.byte_time = Some(facts.byte_time.unwrap_or_default());
+        self.link = Some(facts);
         self.sent = 0;
+        self.master.set_byte_time(facts.byte_time);
         self.renew_slave(image);
         self.health.set_online(image, true);
     }
 
     fn disconnected(&mut self, image: &mut ProcessImage, _: Duration) {
-        self.byte_time = None;
+        self.link = None;
+        self.master.set_byte_time(None);
         self.health.set_online(image, false);
     }
 
@@ -139,12 +179,14 @@ impl Driver for ChannelDriver {
             self.last_byte = now;
             return self.serve_as_slave(bytes, image, now);
         }
-        match self.transaction.as_mut().map(|(_, transaction)| transaction.receive(bytes)) {
-            Some(Some(outcome)) => self.conclude(outcome, image, now),
-            Some(None) => {}
-            None => {
-                let silences = std::iter::once(self.silence_ms(now)).chain(std::iter::repeat(0));
-                bytes.iter().zip(silences).for_each(|(&byte, silence_ms)| self.feedback.receive(byte, silence_ms));
+        if let Some(transaction) = &self.transaction {
+            if let Some(reply) = self.master.receive(bytes, now) {
+                self.conclude(transaction.answered(reply.values), image, now);
+            }
+        } else {
+            let mut silence_ms = self.silence_ms(now);
+            for &byte in bytes {
+                self.feedback.receive(byte, std::mem::take(&mut silence_ms));
             }
         }
         self.last_byte = now;
@@ -161,29 +203,22 @@ impl Driver for ChannelDriver {
         if let Some(slave) = &mut self.slave {
             return slave.transmit(now);
         }
-        if let Some((_, transaction)) = &mut self.transaction {
-            let is_due = transaction.deadline.is_none() && now >= self.quiet_until;
-            return is_due.then(|| transaction.begin(self.byte_time.unwrap_or_default(), now));
+        match &self.transaction {
+            Some(transaction) if self.master.deadline().is_none() && now >= self.free_at(transaction) => {
+                transaction.send(&mut self.master, now)
+            }
+            Some(_) => None,
+            None => self.next_piece(image, now),
         }
-        (self.order.task == Task::Send && self.feedback.progress.outcome.is_none()).then_some(())?;
-        let rest = self.order.data.get(self.sent..).unwrap_or_default();
-        let piece = Vec::from_iter(rest.iter().take(PIECE).map(|&byte| byte as u8));
-        (self.feedback.progress.unsent, self.sent) = (rest.len() as u16, self.sent + piece.len());
-        if piece.is_empty() {
-            self.feedback.progress.outcome = Some(Ok(()));
-            self.exchange(image, now);
-        }
-        Some(piece).filter(|piece| !piece.is_empty())
     }
 
     fn deadline(&self, _: &ProcessImage, now: Duration) -> Option<Duration> {
         if let Some(slave) = &self.slave {
             return slave.deadline(now);
         }
-        let silences = [self.frame_gap(), Duration::from_millis(u64::from(self.order.longest_gap_ms) + 1)];
-        let transaction =
-            self.transaction.as_ref().map(|(_, it)| it.deadline.unwrap_or(self.quiet_until.max(now + SOON)));
-        first_after(now, silences.map(|silence| self.last_byte + silence).into_iter().chain(transaction))
+        let end_of_message = self.last_byte + Duration::from_millis(u64::from(self.order.longest_gap_ms) + 1);
+        let next_try = self.transaction.as_ref().map(|transaction| self.free_at(transaction).max(now + SOON));
+        first_after(now, self.master.deadline().or(next_try).into_iter().chain([end_of_message]))
     }
 
     fn line(&self) -> Option<LineSettings> {

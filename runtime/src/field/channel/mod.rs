@@ -24,7 +24,7 @@ pub(crate) trait ChannelSlave: Send {
 }
 
 /// Makes the Modbus slave for a station and for the time that a byte takes. The waker is for the PLC's answers.
-pub(crate) type SlaveFactory = Box<dyn Fn(u8, Duration, Waker) -> Box<dyn ChannelSlave> + Send>;
+pub(crate) type SlaveFactory = Box<dyn Fn(u8, Option<Duration>, Waker) -> Box<dyn ChannelSlave> + Send>;
 
 #[derive(Clone, Debug)]
 struct SerialChannel {

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use softfx_io::modbus::{Exception, Frame, Framing, Request};
+use softfx_io::modbus::{Exception, Framing, Request};
 
 use super::{
-    Line,
+    Line, Master, Miss,
     block::Transfer,
     unit::{LateReply, Unit},
 };
@@ -13,8 +13,6 @@ use crate::field::{Driver, LinkFacts, ProcessImage, first_after, rhythm::Lead};
 
 /// The status code of bytes that were not the reply. Exceptions have their own codes, below 256.
 const GARBLED: u16 = 256;
-/// Room for a few replies of the greatest length.
-const MOST_KEPT: usize = 1024;
 /// After a probe that got no reply, the line is left to the others for this long.
 const BETWEEN_PROBES: Duration = Duration::from_secs(1);
 /// The longest that reads wait for a late reply to pass.
@@ -23,19 +21,16 @@ const LONGEST_HOLD: Duration = Duration::from_secs(2);
 const MOST_SILENCES: u32 = 5;
 /// The least time for which the whole line may be silent, before the blocks that wait for their turn are lost.
 const SHORTEST_LINE_TIMEOUT: Duration = Duration::from_secs(1);
-const LONGEST_FRAME: u32 = 256;
+const LONGEST_FRAME: usize = 256;
 /// How much longer a shutdown waits for the reply to an open request.
 const LAST_REPLY: Duration = Duration::from_secs(1);
 
 struct Transaction {
     unit: usize,
     block: usize,
-    request: Request,
-    frame: Frame,
     /// What is written, if anything.
     values: Option<Vec<i32>>,
     sent: Duration,
-    deadline: Duration,
 }
 
 /// An RTU read that went unanswered, and whose reply may yet come.
@@ -50,12 +45,10 @@ struct Overdue {
 
 #[derive(Default)]
 struct Wire {
-    byte_time: Option<Duration>,
+    master: Master,
+    /// What the master's open request is for.
     transaction: Option<Transaction>,
-    received: Vec<u8>,
-    /// When the last transaction ended, and when the last byte came.
-    ended: Duration,
-    heard: Duration,
+    /// Time-outs in a row, with no byte between.
     silences: u32,
 }
 
@@ -73,8 +66,16 @@ pub(super) struct ModbusDriver {
 
 impl ModbusDriver {
     pub(super) fn new(line: Line) -> Self {
-        let (wire, overdue, next_probe, turn, wake, lead, is_shutting_down) = Default::default();
-        Self { line, wire, overdue, next_probe, turn, wake, lead, is_shutting_down }
+        Self {
+            line,
+            wire: Wire::default(),
+            overdue: Vec::new(),
+            next_probe: Duration::ZERO,
+            turn: 0,
+            wake: None,
+            lead: Lead::default(),
+            is_shutting_down: false,
+        }
     }
 
     fn choose(&self, image: &ProcessImage, now: Duration) -> Option<(usize, usize)> {
@@ -95,8 +96,8 @@ impl ModbusDriver {
     fn lose_waiting_blocks(&mut self, image: &mut ProcessImage, now: Duration) {
         let wait = |Unit { timing, .. }: &Unit| (timing.timeout + timing.pause) * (u32::from(timing.retries) + 2);
         let line_timeout = self.line.units.iter().map(wait).fold(SHORTEST_LINE_TIMEOUT, Duration::max);
-        let long_ago = now.saturating_sub(line_timeout + self.wire.byte_time.unwrap_or_default() * LONGEST_FRAME);
-        if self.wire.heard < long_ago && !self.is_shutting_down {
+        let long_ago = now.saturating_sub(line_timeout + self.wire.master.time_of(LONGEST_FRAME));
+        if self.wire.master.heard() < long_ago && !self.is_shutting_down {
             self.line.units.iter_mut().for_each(|unit| unit.lose_overdue(long_ago, image));
         }
     }
@@ -127,16 +128,11 @@ impl ModbusDriver {
             self.line.units[late.unit].hold_lookalikes(late.block, late.until, LateReply::Stray, image);
         }
     }
-
-    fn end_transaction(&mut self, now: Duration) {
-        self.wire.received.clear();
-        self.wire.ended = now;
-    }
 }
 
 impl Driver for ModbusDriver {
     fn connected(&mut self, facts: LinkFacts, _: &mut ProcessImage, now: Duration) {
-        self.wire = Wire { byte_time: facts.byte_time, ended: now, heard: now, ..Wire::default() };
+        self.wire = Wire { master: Master::new(facts.byte_time, now), ..Wire::default() };
         self.line.units.iter_mut().for_each(|unit| unit.start_over());
     }
 
@@ -146,23 +142,21 @@ impl Driver for ModbusDriver {
     }
 
     fn receive(&mut self, bytes: &[u8], image: &mut ProcessImage, now: Duration) {
-        (self.wire.heard, self.wire.silences) = (now, 0);
-        let Some(transaction) = &self.wire.transaction else { return self.take_stray_bytes(image, now) };
-        let received = &mut self.wire.received;
-        received.extend(bytes);
-        received.drain(..received.len().saturating_sub(MOST_KEPT));
-        let example = transaction.request.emit_reply(&vec![0; transaction.request.span.count.into()]);
-        let Some((reply, length)) = transaction.frame.find_reply(example, received) else { return };
-        let has_strays = length < received.len();
+        self.wire.silences = 0;
+        let reply = self.wire.master.receive(bytes, now);
+        if self.wire.transaction.is_none() {
+            return self.take_stray_bytes(image, now);
+        }
+        let Some(reply) = reply else { return };
         let Some(transaction) = self.wire.transaction.take() else { return };
         self.expect_late_reply(&transaction, LateReply::Answer, image, now);
         if self.can_mislead(&transaction) {
             self.line.units[transaction.unit].plan_quiet_time(transaction.block, now - transaction.sent, image, now);
         }
-        let Transaction { unit, block, request, values, sent, .. } = transaction;
+        let Transaction { unit, block, values, sent } = transaction;
         let unit = &mut self.line.units[unit];
         let signed = |words: Vec<u16>| words.into_iter().map(|word| word.cast_signed().into()).collect();
-        match request.parse_reply(&reply) {
+        match reply.values {
             Ok(read) => {
                 let was_due = unit.blocks[block].due;
                 unit.succeeded(block, values.unwrap_or_else(|| signed(read)), image, sent);
@@ -176,18 +170,19 @@ impl Driver for ModbusDriver {
         if unit.is_silent() {
             self.next_probe = now + BETWEEN_PROBES;
         }
-        if has_strays {
+        if reply.has_strays {
             self.take_stray_bytes(image, now);
         }
-        self.end_transaction(now);
     }
 
     fn advance(&mut self, image: &mut ProcessImage, now: Duration) {
         self.overdue.retain(|late| now < late.until);
         self.lose_waiting_blocks(image, now);
-        let Some(transaction) = self.wire.transaction.take_if(|it| now >= it.deadline) else { return };
-        let (owner, block) = (&mut self.line.units[transaction.unit], transaction.block);
-        if self.wire.received.is_empty() {
+        let Some(miss) = self.wire.master.expire(now) else { return };
+        let Some(transaction) = self.wire.transaction.take() else { return };
+        let owner = &mut self.line.units[transaction.unit];
+        let block = transaction.block;
+        if miss == Miss::Silence {
             owner.health.timeout(image);
             self.wire.silences += 1;
         } else {
@@ -203,39 +198,34 @@ impl Driver for ModbusDriver {
             self.next_probe = now + BETWEEN_PROBES;
         }
         self.expect_late_reply(&transaction, LateReply::Miss, image, now);
-        self.end_transaction(now);
     }
 
     fn transmit(&mut self, image: &mut ProcessImage, now: Duration) -> Option<Vec<u8>> {
         self.wake = None;
-        let (unit, block) = self.wire.transaction.is_none().then(|| self.choose(image, now))??;
+        if self.wire.transaction.is_some() {
+            return None;
+        }
+        let (unit, block) = self.choose(image, now)?;
         let owner = &mut self.line.units[unit];
-        let gap = self.wire.byte_time.map_or(Duration::ZERO, softfx_io::modbus::frame_gap);
-        let (gap, timeout) = (gap.max(owner.timing.pause), owner.timing.timeout);
-        // A line that never falls silent must not stop the requests, or the inputs would go stale unnoticed.
-        let clear = self.wire.heard.min(self.wire.ended + timeout) + gap;
-        if now < clear {
-            self.wake = Some(clear);
+        let free_at = self.wire.master.free_at(owner.timing.pause, owner.timing.timeout);
+        if now < free_at {
+            self.wake = Some(free_at);
             return None;
         }
         self.turn += 1;
         let values = owner.take_turn(block, self.turn, image);
-        let (span, single) =
-            (owner.blocks[block].span, matches!(owner.blocks[block].transfer, Transfer::Write { single: true, .. }));
-        let request = Request::new(span, values.as_ref().map(|all| all.iter().map(|it| *it as u16).collect()), single);
-        let transaction = (self.line.framing == Framing::Tcp).then_some(self.turn as u16);
-        let frame = Frame { transaction, unit: owner.number, pdu: request.emit()? };
-        let bytes = frame.emit();
-        // A reply has at most 9 bytes besides its values.
-        let deadline =
-            now + timeout + self.wire.byte_time.unwrap_or_default() * (bytes.len() + span.bytes() + 9) as u32;
-        self.wire.transaction = Some(Transaction { unit, block, request, frame, values, sent: now, deadline });
+        let single = matches!(owner.blocks[block].transfer, Transfer::Write { single: true, .. });
+        let words = values.as_ref().map(|all| all.iter().map(|value| *value as u16).collect());
+        let request = Request::new(owner.blocks[block].span, words, single);
+        let number = (self.line.framing == Framing::Tcp).then_some(self.turn as u16);
+        let bytes = self.wire.master.send(request, owner.number, number, Some(owner.timing.timeout), now)?;
+        self.wire.transaction = Some(Transaction { unit, block, values, sent: now });
         Some(bytes)
     }
 
     fn deadline(&self, _: &ProcessImage, now: Duration) -> Option<Duration> {
-        if let Some(transaction) = &self.wire.transaction {
-            return Some(transaction.deadline);
+        if let Some(deadline) = self.wire.master.deadline() {
+            return Some(deadline);
         }
         let blocks =
             self.line.units.iter().flat_map(|unit| &unit.blocks).flat_map(|block| [block.due, block.rests_until]);
@@ -249,7 +239,7 @@ impl Driver for ModbusDriver {
     fn shut_down(&mut self, now: Duration) {
         self.is_shutting_down = true;
         self.line.units.iter_mut().for_each(Unit::shut_down);
-        self.wire.transaction.iter_mut().for_each(|open| open.deadline = open.deadline.min(now + LAST_REPLY));
+        self.wire.master.hurry(now + LAST_REPLY);
     }
 
     fn driven_outputs(&self) -> Vec<String> {

@@ -5,12 +5,14 @@ mod driver;
 mod emulator;
 #[cfg(test)]
 mod fault_tests;
+mod master;
 mod settings;
 #[cfg(test)]
 mod tests;
 mod unit;
 
 pub(super) use emulator::Module;
+pub(super) use master::{Master, Miss};
 pub(super) use settings::field_links;
 use softfx_io::modbus::Framing;
 

@@ -200,13 +200,8 @@ impl ChannelSlave for Slave {
 pub(crate) fn channel_slaves(plc: &Handle, channel: u8) -> SlaveFactory {
     let plc = plc.named(&format!("the Modbus master on channel {channel}"));
     Box::new(move |station, byte_time, waker| {
-        let settings = SlaveSettings {
-            map: &FX3U,
-            framing: Framing::Rtu,
-            unit: Some(station),
-            read_only: false,
-            byte_time: (!byte_time.is_zero()).then_some(byte_time),
-        };
+        let settings =
+            SlaveSettings { map: &FX3U, framing: Framing::Rtu, unit: Some(station), read_only: false, byte_time };
         Box::new(Slave::new(settings, plc.clone(), waker))
     })
 }
