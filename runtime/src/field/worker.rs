@@ -42,6 +42,20 @@ impl Backlog {
     }
 }
 
+/// Whether a link has sent all that it was given. Only a serial port keeps bytes back.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Port {
+    Clear,
+    /// Its bytes should have left this long ago.
+    Holding(Duration),
+}
+
+impl Port {
+    fn is_stuck(self) -> bool {
+        matches!(self, Self::Holding(time) if time > LONGEST_HOLD)
+    }
+}
+
 pub(crate) struct Worker {
     pub(crate) field_link: FieldLink,
     pub(crate) image: ProcessImage,
@@ -105,7 +119,10 @@ impl Worker {
     }
 
     fn drive_link(&mut self, driver: &mut dyn Driver, log_throttle: &Throttle) {
-        let (link, mut pause, mut last_failure) = (self.field_link.link.clone(), SHORTEST_PAUSE, String::new());
+        let link = self.field_link.link.clone();
+        let mut pause = SHORTEST_PAUSE;
+        let mut last_failure = String::new();
+        // A shutdown opens a lost link once more, if outputs may still be on.
         let mut has_last_chance = true;
         while !self.plc_clock.is_closed() || std::mem::take(&mut has_last_chance) && !driver.driven_outputs().is_empty()
         {
@@ -120,7 +137,7 @@ impl Worker {
                 if !std::mem::take(&mut last_failure).is_empty() && log_throttle.allows() {
                     info!("{link}: connected");
                 }
-                self.converse(driver, &mut connection, line)
+                self.exchange(driver, &mut connection, line)
             });
             let failure = match outcome {
                 Ok(()) if self.plc_clock.is_closed() => return,
@@ -136,11 +153,20 @@ impl Worker {
             self.image.activity.lock().failure = Some(failure.clone());
             last_failure = failure;
             pause = if began.elapsed() > 2 * CONNECT_TIMEOUT { SHORTEST_PAUSE } else { (pause * 2).min(LONGEST_PAUSE) };
-            let paused = Instant::now();
-            while let Some(left) = pause.checked_sub(paused.elapsed()).filter(|_| !self.plc_clock.is_closed()) {
-                let now = self.advance(driver);
-                let wait = self.time_to_sleep(driver, now).clamp(SHORTEST_TICK, left.max(SHORTEST_TICK));
-                self.sleep(None, wait).unwrap_or_else(|_| thread::sleep(self.tick()));
+            self.wait_without_link(driver, pause);
+        }
+    }
+
+    /// The driver goes on meanwhile, so that its devices time out.
+    fn wait_without_link(&mut self, driver: &mut dyn Driver, pause: Duration) {
+        let began = Instant::now();
+        while !self.plc_clock.is_closed()
+            && let Some(left) = pause.checked_sub(began.elapsed())
+        {
+            let now = self.advance(driver);
+            let time = self.time_to_sleep(driver, now).clamp(SHORTEST_TICK, left.max(SHORTEST_TICK));
+            if self.sleep(None, time).is_err() {
+                thread::sleep(self.tick());
             }
         }
     }
@@ -173,60 +199,100 @@ impl Worker {
         Ok(())
     }
 
-    /// Returns without an error only at shutdown, or when the driver wants another line.
-    fn converse(&mut self, driver: &mut dyn Driver, connection: &mut Connection, line: LineSettings) -> io::Result<()> {
-        let facts =
-            LinkFacts { byte_time: self.field_link.link.byte_time(line), own_address: connection.own_address() };
+    /// Carries bytes both ways. It returns without an error only at shutdown, or when the driver wants another line.
+    fn exchange(&mut self, driver: &mut dyn Driver, connection: &mut Connection, line: LineSettings) -> io::Result<()> {
+        let byte_time = self.field_link.link.byte_time(line);
+        let facts = LinkFacts { byte_time, own_address: connection.own_address() };
         driver.connected(facts, &mut self.image, self.clock.now());
         self.image.activity.lock().failure = None;
-        let (mut buffer, mut closed_at, mut backlog) = (vec![0; 4096], None, Backlog::default());
+        let mut backlog = Backlog::default();
+        let mut buffer = vec![0; 4096];
+        let mut closed_at = None;
         loop {
             if closed_at.is_none() && self.plc_clock.is_closed() {
                 closed_at = Some(Instant::now());
                 driver.shut_down(self.clock.now());
             }
             let advanced_at = self.advance(driver);
-            let is_blocked = driver.must_not_be_late() && !connection.is_clear_to_send();
-            let held =
-                backlog.held_for(connection.backlog()?.max(is_blocked.into()), facts.byte_time, self.clock.now());
-            let (is_clear, is_stuck) = (held.is_none(), held > Some(LONGEST_HOLD));
-            if is_stuck && driver.must_not_be_late() {
-                connection.discard_backlog()?;
-            }
-            if is_clear && facts.byte_time.is_some() && driver.line().is_some_and(|wanted| wanted != line) {
+            let port = self.look_at_port(driver, connection, &mut backlog, byte_time)?;
+            let wants_other_line = byte_time.is_some() && driver.line().is_some_and(|wanted| wanted != line);
+            if port == Port::Clear && wants_other_line {
                 return Ok(());
             }
-            let sent = if is_clear { driver.transmit(&mut self.image, self.clock.now()) } else { None };
-            if let Some(bytes) = &sent {
-                connection.send(bytes)?;
-                self.clock.after_waiting(facts.byte_time.unwrap_or_default() * bytes.len() as u32);
-                self.image.activity.lock().record(Direction::Sent, bytes, self.plc_clock.uptime());
-            }
+            let has_sent = port == Port::Clear && self.send(driver, connection, byte_time)?;
             if let Some(closed_at) = closed_at {
-                if is_clear && sent.is_none() && driver.is_settled(&self.image) {
+                if port == Port::Clear && !has_sent && driver.is_settled(&self.image) {
                     return Ok(());
-                } else if is_stuck || closed_at.elapsed() > LAST_OUTPUTS {
+                } else if port.is_stuck() || closed_at.elapsed() > LAST_OUTPUTS {
                     warn!("{}: not all of the last outputs could be sent", self.field_link.link);
                     return Ok(());
                 }
             }
-            if held.is_some_and(|time| !driver.bears_hold(time, &mut self.image)) {
-                return Err(io::Error::new(io::ErrorKind::TimedOut, "the port sends nothing; check its flow control"));
-            } else if driver.wants_new_link() {
-                return Err(io::Error::new(io::ErrorKind::TimedOut, "nothing answers"));
-            }
+            self.check_link(driver, port)?;
             // Asking for bytes may have changed an input, such as a status.
             self.image.publish();
-            match self.time_to_sleep(driver, advanced_at) {
-                _ if sent.is_some() => {}
-                time if is_clear && closed_at.is_none() => self.sleep(Some(connection), time)?,
-                time => self.sleep(Some(connection), time.clamp(SHORTEST_TICK, self.tick()))?,
+            if !has_sent {
+                let mut time = self.time_to_sleep(driver, advanced_at);
+                // Nothing wakes the worker when a port has drained, or when a shutdown has waited long enough.
+                if port != Port::Clear || closed_at.is_some() {
+                    time = time.clamp(SHORTEST_TICK, self.tick());
+                }
+                self.sleep(Some(connection), time)?;
             }
-            let length = connection.receive(&mut buffer, Duration::ZERO)?;
-            if let Some(bytes) = buffer.get(..length).filter(|bytes| !bytes.is_empty()) {
-                self.image.activity.lock().record(Direction::Received, bytes, self.plc_clock.uptime());
-                driver.receive(bytes, &mut self.image, self.clock.now());
-            }
+            self.receive(driver, connection, &mut buffer)?;
         }
+    }
+
+    fn look_at_port(
+        &mut self,
+        driver: &dyn Driver,
+        connection: &mut Connection,
+        backlog: &mut Backlog,
+        byte_time: Option<Duration>,
+    ) -> io::Result<Port> {
+        // A driver whose bytes must not be late is given no turn while CTS is off, as if one byte were waiting.
+        let is_blocked = driver.must_not_be_late() && !connection.is_clear_to_send();
+        let waiting = connection.backlog()?.max(is_blocked.into());
+        let port = backlog.held_for(waiting, byte_time, self.clock.now()).map_or(Port::Clear, Port::Holding);
+        if port.is_stuck() && driver.must_not_be_late() {
+            connection.discard_backlog()?;
+        }
+        Ok(port)
+    }
+
+    /// An error has the link opened again.
+    fn check_link(&mut self, driver: &mut dyn Driver, port: Port) -> io::Result<()> {
+        if let Port::Holding(time) = port
+            && !driver.bears_hold(time, &mut self.image)
+        {
+            Err(io::Error::new(io::ErrorKind::TimedOut, "the port sends nothing; check its flow control"))
+        } else if driver.wants_new_link() {
+            Err(io::Error::new(io::ErrorKind::TimedOut, "nothing answers"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// True if the driver had something to send.
+    fn send(
+        &mut self,
+        driver: &mut dyn Driver,
+        connection: &mut Connection,
+        byte_time: Option<Duration>,
+    ) -> io::Result<bool> {
+        let Some(bytes) = driver.transmit(&mut self.image, self.clock.now()) else { return Ok(false) };
+        connection.send(&bytes)?;
+        self.clock.after_waiting(byte_time.unwrap_or_default() * bytes.len() as u32);
+        self.image.activity.lock().record(Direction::Sent, &bytes, self.plc_clock.uptime());
+        Ok(true)
+    }
+
+    fn receive(&mut self, driver: &mut dyn Driver, connection: &mut Connection, buffer: &mut [u8]) -> io::Result<()> {
+        let length = connection.receive(buffer, Duration::ZERO)?;
+        if let Some(bytes @ [_, ..]) = buffer.get(..length) {
+            self.image.activity.lock().record(Direction::Received, bytes, self.plc_clock.uptime());
+            driver.receive(bytes, &mut self.image, self.clock.now());
+        }
+        Ok(())
     }
 }
