@@ -66,7 +66,7 @@ pub(super) struct ProgramSource {
     pub(super) why_hidden: String,
     options: LoadOptions,
     cpu: CpuSettings,
-    pub(super) files: DownloadFiles,
+    files: DownloadFiles,
 }
 
 impl ProgramSource {

@@ -154,8 +154,8 @@ impl ProgramMemory {
                 memory.working = before;
                 return Err(refusal);
             }
-            memory.loss_is_untold = false;
-            memory.interrupted.retain(|&id| id != tool.id);
+            memory.cut_downloads.settle_loss();
+            memory.cut_downloads.forget(tool.id);
             memory.awaits_transfer |= edit.waits_for_transfer();
             // Parameters, comments and the marker after END are whole in themselves.
             let stands_alone = matches!(edit, Edit::Write(..)) && written_steps.is_none();
@@ -165,18 +165,19 @@ impl ProgramMemory {
             if alone || job.has_whole_program(&memory.working) {
                 return memory.keep(tool);
             }
-            let is_cut = job.is_more_than_a_patch() && !job.is_whole(&memory.working, Ending::Left);
-            memory.set_cut(memory.is_cut || is_cut);
+            if job.is_more_than_a_patch() && !job.is_whole(&memory.working, Ending::Left) {
+                memory.cut_downloads.note_unfinished();
+            }
             Ok(())
         })
     }
 
     fn apply(&mut self, tool: &Tool, edit: &Edit<'_>, written_steps: Option<&Range<u32>>) -> Result<(), Refusal> {
-        let goes_on = self.job.as_ref().is_some_and(Job::has_written_steps);
+        let has_written_steps = self.job.as_ref().is_some_and(Job::has_written_steps);
         match written_steps.map(|addresses| addresses.start) {
             Some(..=FIRST_STEP) if self.may_see_steps(tool).is_err() => self.working.clear_program(),
             Some(..=FIRST_STEP) => {}
-            Some(_) if self.interrupted.contains(&tool.id) || self.is_cut && !goes_on => return Err(second_half()),
+            Some(_) if self.cut_downloads.may_be_second_half(tool.id, has_written_steps) => return Err(second_half()),
             Some(_) => self.may_see_steps(tool)?,
             None if matches!(edit, Edit::Replace(..)) => self.may_see_steps(tool)?,
             None => {}
@@ -197,7 +198,7 @@ impl ProgramMemory {
         match job {
             // A PLC that is shutting down has stored it, and installs it at its next start.
             Some(job) if matches!(kept, Err(Refusal::Because(_))) => self.undo(job),
-            Some(job) if job.has_written_steps() => self.set_cut(false),
+            Some(job) if job.has_written_steps() => self.cut_downloads.note_finished(),
             _ => {}
         }
         kept
@@ -205,8 +206,8 @@ impl ProgramMemory {
 
     fn undo(&mut self, job: Job) {
         warn!("a download was not finished; the program is as it was before");
-        (self.working, self.loss_is_untold) = (job.before, true);
-        self.interrupted.push(job.tool);
+        self.working = job.before;
+        self.cut_downloads.note_undone(job.tool);
     }
 
     /// Checks the working image, and shows an error in M8064-M8066.
@@ -220,8 +221,12 @@ impl ProgramMemory {
             )
         });
         // Each later frame of a bad download finds the same.
-        why.iter().filter(|_| why != self.last_error).for_each(|why| error!("{why}"));
-        self.last_error = why;
+        if why != self.logged_error
+            && let Some(why) = &why
+        {
+            error!("{why}");
+        }
+        self.logged_error = why;
         // It fails only at shutdown, when what is whole must still be stored.
         let _ = tool.plc.execute(Command::ShowProgramError(problem));
         checked.ok()
@@ -238,10 +243,7 @@ impl ProgramMemory {
     /// Command B.
     pub(crate) fn commit(&mut self, tool: &mut Tool) -> Result<(), Refusal> {
         self.in_stop(tool, |memory, tool| {
-            match std::mem::take(&mut memory.loss_is_untold) || memory.interrupted.contains(&tool.id) {
-                true => Err(second_half()),
-                false => memory.keep(tool),
-            }
+            if memory.cut_downloads.refuse_commit(tool.id) { Err(second_half()) } else { memory.keep(tool) }
         })
     }
 
@@ -277,18 +279,18 @@ impl ProgramMemory {
 
     /// What the client sends next is no part of a download that was undone.
     pub(crate) fn forget(&mut self, tool: &Tool) {
-        self.interrupted.retain(|&id| id != tool.id);
+        self.cut_downloads.forget(tool.id);
     }
 
     /// Before a start: closes the job, and installs what waits in working memory.
     pub(crate) fn prepare_to_run(&mut self, tool: &mut Tool) -> Result<(), Refusal> {
         if !self.is_being_edited() {
-            self.loss_is_untold = false;
+            self.cut_downloads.settle_loss();
             return Ok(());
         }
         self.in_stop(tool, |memory, tool| {
             if !memory.close_job(tool, Ending::AskedForRun)? {
-                memory.loss_is_untold = false;
+                memory.cut_downloads.settle_loss();
                 return Err(refuse("half a program had been written, which has been undone"));
             }
             let checked = memory.checked(tool).ok_or(refuse("the program has errors"))?;

@@ -63,6 +63,15 @@ enum Written {
     Scattered(u32),
 }
 
+impl Written {
+    fn lowest_address(&self) -> u32 {
+        match self {
+            Self::OneFrame(addresses) | Self::Run(addresses) => addresses.start,
+            Self::Scattered(lowest) => *lowest,
+        }
+    }
+}
+
 /// How sure a client is to have finished.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -94,9 +103,7 @@ impl Job {
             Some(Written::OneFrame(run) | Written::Run(run)) if new.start <= run.end && run.start <= new.end => {
                 Written::Run(run.start.min(new.start)..run.end.max(new.end))
             }
-            Some(
-                Written::OneFrame(Range { start, .. }) | Written::Run(Range { start, .. }) | Written::Scattered(start),
-            ) => Written::Scattered(start.min(new.start)),
+            Some(apart) => Written::Scattered(apart.lowest_address().min(new.start)),
         });
     }
 
@@ -130,15 +137,23 @@ impl Job {
 
     /// Whether what it leaves is to be kept, though no B has come.
     pub(super) fn is_whole(&self, working: &ProgramImage, ending: Ending) -> bool {
+        let has_same_steps = working.hidden == self.before.hidden && working.program() == self.before.program();
+        if has_same_steps {
+            return true;
+        }
+        // A whole program is kept as soon as its END is written. So a job that is still open has only a part of it.
+        let began_as_whole_program =
+            self.is_announced || self.written.as_ref().is_some_and(|written| written.lowest_address() <= FIRST_STEP);
+        if began_as_whole_program {
+            return false;
+        }
         match self.written {
-            _ if working.hidden == self.before.hidden && working.program() == self.before.program() => true,
-            _ if self.is_announced => false,
-            None => true,
-            Some(
-                Written::OneFrame(Range { start, .. }) | Written::Run(Range { start, .. }) | Written::Scattered(start),
-            ) if start <= FIRST_STEP => false,
-            Some(Written::OneFrame(_)) => true,
-            Some(_) => ending == Ending::AskedForRun || self.written_through_end(working).is_some(),
+            // An insert, a delete and a single frame are each whole in themselves.
+            None | Some(Written::OneFrame(_)) => true,
+            // Of several frames, more may have been meant to follow.
+            Some(Written::Run(_) | Written::Scattered(_)) => {
+                ending == Ending::AskedForRun || self.written_through_end(working).is_some()
+            }
         }
     }
 }

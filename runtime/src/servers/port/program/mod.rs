@@ -4,6 +4,7 @@
 //! Once it is whole and has been checked, it becomes the *stored* one on disk, and is installed.
 
 mod checked;
+mod cut_downloads;
 mod editing;
 mod image;
 mod job;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 pub(crate) use checked::capacity_for_list;
 use checked::{CheckedProgram, ProgramSource};
+use cut_downloads::CutDownloads;
 use image::ProgramImage;
 pub(crate) use image::{END, FIRST_ADDRESS, FIRST_STEP, NOP, address_of};
 use job::Job;
@@ -39,14 +41,9 @@ pub(crate) struct ProgramMemory {
     job: Option<Job>,
     /// Working memory has inserts, deletes or clears that only command B or 9 stores.
     awaits_transfer: bool,
-    /// Clients whose download was undone. What they send next may be its second half.
-    interrupted: Vec<u64>,
-    /// The last download has not been finished, so steps that do not begin with the first may be its second half.
-    /// The state folder has this too, for a client that comes back after a restart.
-    is_cut: bool,
-    /// A download has been undone, and no client has been told or has begun anew.
-    loss_is_untold: bool,
-    last_error: Option<String>,
+    cut_downloads: CutDownloads,
+    /// What the log has last said of a bad program in working memory.
+    logged_error: Option<String>,
 }
 
 impl ProgramMemory {
@@ -57,21 +54,19 @@ impl ProgramMemory {
         surroundings: Surroundings,
         store: Store,
     ) -> Result<Self, Error> {
-        let source = ProgramSource::new(list, options, cpu, DownloadFiles(store));
+        let files = DownloadFiles(store);
+        let source = ProgramSource::new(list, options, cpu, files.clone());
         let stored = source.at_start()?;
-        let (installed, working) = (stored.clone(), stored.image.clone());
         let memory = Self {
-            is_cut: source.files.has_cut_mark(),
             source,
             surroundings,
+            installed: stored.clone(),
+            working: stored.image.clone(),
             stored,
-            installed,
-            working,
             job: None,
             awaits_transfer: false,
-            interrupted: Vec::new(),
-            loss_is_untold: false,
-            last_error: None,
+            cut_downloads: CutDownloads::new(files),
+            logged_error: None,
         };
         memory.log_warnings(&memory.installed.program, &memory.source.list.program);
         Ok(memory)
@@ -79,8 +74,13 @@ impl ProgramMemory {
 
     /// `known` is a program whose warnings the user has seen.
     fn log_warnings(&self, program: &Arc<Program>, known: &Arc<Program>) {
-        let warnings = (!Arc::ptr_eq(program, known)).then(|| self.surroundings.warnings(program));
-        warnings.into_iter().filter(|warnings| !warnings.is_empty()).for_each(|warnings| warn!("{warnings}"));
+        if Arc::ptr_eq(program, known) {
+            return;
+        }
+        let warnings = self.surroundings.warnings(program);
+        if !warnings.is_empty() {
+            warn!("{warnings}");
+        }
     }
 
     pub(crate) fn loaded(&self) -> LoadedProgram {
@@ -111,13 +111,6 @@ impl ProgramMemory {
         self.install(tool, checked)
     }
 
-    fn set_cut(&mut self, is_cut: bool) {
-        if std::mem::replace(&mut self.is_cut, is_cut) != is_cut {
-            let marked = self.source.files.set_cut_mark(is_cut);
-            marked.unwrap_or_else(|failure| warn!("the state folder cannot note how far a download is: {failure}"));
-        }
-    }
-
     /// Writes the download to a state folder that has been made anew.
     pub(crate) fn store_again(&self) {
         if self.stored.image != self.source.list.image {
@@ -127,7 +120,8 @@ impl ProgramMemory {
 
     fn install(&mut self, tool: &mut Tool, checked: CheckedProgram) -> Result<(), Refusal> {
         self.log_warnings(&checked.program, &self.installed.program);
-        let (asked, mut in_force) = (&checked.image.parameters, checked.image.parameters.clone());
+        let asked = &checked.image.parameters;
+        let mut in_force = asked.clone();
         in_force.set_latches(&checked.latches);
         let [asked, in_force, old] = [asked, &in_force, &self.installed.image.parameters].map(|it| it.check().ok());
         if asked != old && asked != in_force {
@@ -144,7 +138,9 @@ impl ProgramMemory {
         loaded.undriven = undriven::candidates(&self.installed.program, &checked.program);
         let left_on = plc.install(loaded)?.undriven;
         let warning = undriven::describe(&left_on, checked.program.names()).inspect(|warning| warn!("{warning}"));
-        (self.working, self.installed, self.job) = (checked.image.clone(), checked, None);
+        self.working = checked.image.clone();
+        self.installed = checked;
+        self.job = None;
         Ok(warning)
     }
 
@@ -165,7 +161,9 @@ impl ProgramMemory {
         let source = self.source.with_list(list);
         let checked = source.at_start().map_err(|error| error.to_string())?;
         let left_on = self.swap_in(checked.clone(), plc).map_err(|refused| refused.to_string())?;
-        (self.source, self.stored, self.awaits_transfer) = (source, checked, false);
+        self.source = source;
+        self.stored = checked;
+        self.awaits_transfer = false;
         Ok((Arc::clone(&self.installed.program), left_on))
     }
 }
