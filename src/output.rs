@@ -13,7 +13,7 @@ use std::{
 };
 
 /// Messages past this are dropped while a stream is blocked.
-const MOST_WAITING: usize = 4096;
+const MAX_WAITING: usize = 4096;
 /// How long the end of the process waits for a stream that is blocked.
 const LAST_WORDS_WITHIN: Duration = Duration::from_secs(1);
 
@@ -28,7 +28,7 @@ struct Queue {
 
 impl Queue {
     fn start(mut stream: impl Write + Send + 'static) -> io::Result<Self> {
-        let ((messages, waiting), unwritten) = (mpsc::sync_channel::<Vec<u8>>(MOST_WAITING), Arc::default());
+        let ((messages, waiting), unwritten) = (mpsc::sync_channel::<Vec<u8>>(MAX_WAITING), Arc::default());
         let queue = Self { messages, unwritten: Arc::clone(&unwritten) };
         thread::Builder::new().name("output".to_owned()).spawn(move || {
             for message in waiting {

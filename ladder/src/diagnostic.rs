@@ -7,7 +7,7 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use crate::{Source, look_alike};
 
 /// A file with more problems than this is not what its user thinks it is.
-const MOST_SHOWN: usize = 1000;
+const MAX_SHOWN: usize = 1000;
 /// The bytes of a source line that are shown at most.
 const LONGEST_SHOWN: usize = 2000;
 
@@ -207,7 +207,7 @@ impl Report {
     pub fn add(&mut self, source: &Arc<Source>, diagnostic: Diagnostic) {
         let first_error = diagnostic.is_error && self.errors == 0;
         self.errors += usize::from(diagnostic.is_error);
-        if self.problems.len() < MOST_SHOWN || first_error {
+        if self.problems.len() < MAX_SHOWN || first_error {
             self.problems.push((Arc::clone(source), diagnostic.explained(source)));
         } else {
             self.omitted += 1;

@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 const HEADER: usize = 4;
-const MOST_DATA: usize = 32;
+const MAX_DATA: usize = 32;
 const LAST_ADDRESS: u16 = 0xFFF;
 
 /// Which byte of an address comes first. The manual does not say.
@@ -87,7 +87,7 @@ impl Frame {
     pub fn new(bit: i32, address: i32, length: i32, data: &[i32]) -> Result<Self, BadFrame> {
         let data = usize::try_from(length)
             .ok()
-            .filter(|length| (1..=MOST_DATA).contains(length))
+            .filter(|length| (1..=MAX_DATA).contains(length))
             .and_then(|length| data.get(..length));
         Ok(Self {
             data: data
@@ -141,7 +141,7 @@ impl Frame {
         let length = usize::from(byte(3));
         let has_status = direction == Direction::FromAdapter;
         let status = if has_status { byte(HEADER + length) } else { 0 };
-        if byte(0) > 1 || address > LAST_ADDRESS || !(1..=MOST_DATA).contains(&length) || status > 1 {
+        if byte(0) > 1 || address > LAST_ADDRESS || !(1..=MAX_DATA).contains(&length) || status > 1 {
             return Start::Implausible;
         }
         let size = HEADER + length + usize::from(has_status);

@@ -116,7 +116,7 @@ pub struct Drawing {
 }
 
 pub(super) const LETTERS: &[u8] = b"TtLlBbSsCcAGgYy";
-const MOST_POINTS: usize = 100;
+const MAX_POINTS: usize = 100;
 
 impl Reader<'_> {
     pub(super) fn paint(&mut self) -> Result<Paint, Stop> {
@@ -138,7 +138,7 @@ impl Reader<'_> {
 
     fn points(&mut self) -> Result<Vec<Point>, Stop> {
         let count = self.measure()?.into();
-        Nak::MALFORMED.unless(count <= MOST_POINTS).map_err(Stop::Bad)?;
+        Nak::MALFORMED.unless(count <= MAX_POINTS).map_err(Stop::Bad)?;
         self.many(count, Self::point)
     }
 
@@ -289,7 +289,7 @@ impl Shape {
         let outline = |line| Nak::LINE_TYPE.unless(matches!(line, 0..=3 | 8 | 9));
         let tiling = |pattern| Nak::PATTERN.unless(pattern <= 8);
         let round = |center, radius| inside(&[center]).and(Nak::RADIUS.unless((1..1024).contains(&radius)));
-        let corners = |points: &[Point]| Nak::MALFORMED.unless((3..=MOST_POINTS).contains(&points.len()));
+        let corners = |points: &[Point]| Nak::MALFORMED.unless((3..=MAX_POINTS).contains(&points.len()));
         let beveled = |bevel: Option<Bevel>| {
             let Bevel { method, radius } = bevel.unwrap_or_default();
             Nak::BEVEL.unless(method <= 2).and(Nak::RADIUS.unless(radius <= 99))

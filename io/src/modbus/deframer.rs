@@ -5,7 +5,7 @@ use super::{Frame, Framing, request::EXCEPTION};
 /// The most that the byte count of a write can announce.
 const LONGEST_RTU: usize = 13 + 255;
 /// How many possible starts of an RTU frame are followed at once.
-const MOST_STARTS: usize = 16;
+const MAX_STARTS: usize = 16;
 
 /// Nothing marks where the next frame would start, so the connection must end.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -33,7 +33,7 @@ impl Deframer {
     /// Takes one byte, and gives the request that it completes.
     pub fn push(&mut self, byte: u8) -> Result<Option<Frame>, BadHeader> {
         if std::mem::take(&mut self.may_start) {
-            self.starts.drain(..self.starts.len().saturating_sub(MOST_STARTS - 1));
+            self.starts.drain(..self.starts.len().saturating_sub(MAX_STARTS - 1));
             self.starts.push(Vec::new());
         }
         self.starts.retain(|bytes| bytes.len() < LONGEST_RTU);

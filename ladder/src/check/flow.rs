@@ -6,8 +6,8 @@ use crate::{Base, Code, Instruction, Interrupt, Operand, diagnostic::Findings};
 
 /// CJ P63 goes to END.
 pub(crate) const END_POINTER: u16 = 63;
-const MOST_LOOPS: usize = 5;
-const MOST_MERGED_STATES: usize = 8;
+const MAX_LOOPS: usize = 5;
+const MAX_MERGED_STATES: usize = 8;
 
 pub(super) fn check(instructions: &[Instruction], findings: &mut Findings) {
     let main_end = instructions.iter().position(|it| matches!(it.mnemonic(), "FEND" | "END")).unwrap_or(0);
@@ -143,11 +143,11 @@ impl<'a> Open<'a> {
             },
             ("FOR", _) => {
                 self.loops.push(instruction);
-                if self.loops.len() == MOST_LOOPS + 1 {
+                if self.loops.len() == MAX_LOOPS + 1 {
                     findings.error(
                         Code::Loop,
                         span,
-                        format!("more than {MOST_LOOPS} loops are open"),
+                        format!("more than {MAX_LOOPS} loops are open"),
                         "nest them less deep",
                     );
                 }
@@ -161,8 +161,8 @@ impl<'a> Open<'a> {
                     Some(_) => self.close_loops(findings),
                     None => self.loops_around_step = self.loops.len(),
                 }
-                if self.merged_states == MOST_MERGED_STATES {
-                    let message = format!("more than {MOST_MERGED_STATES} STL follow each other");
+                if self.merged_states == MAX_MERGED_STATES {
+                    let message = format!("more than {MAX_MERGED_STATES} STL follow each other");
                     findings.error(Code::StepLadder, span, message, "merge the branches in two stages");
                 }
             }

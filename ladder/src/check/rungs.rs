@@ -6,8 +6,8 @@ use crate::{
     table::{Join, Role},
 };
 
-const MOST_BLOCKS: usize = 8;
-const MOST_BRANCHES: usize = 11;
+const MAX_BLOCKS: usize = 8;
+const MAX_BRANCHES: usize = 11;
 
 struct Block<'a> {
     first: &'a Instruction,
@@ -86,8 +86,8 @@ impl<'a> Rung<'a> {
 
     fn open_block(&mut self, first: &'a Instruction, problem: Problem<'_>) {
         self.blocks.push(Block { first, is_used: false, passed_by: None });
-        if self.open_blocks() == MOST_BLOCKS + 1 && !self.report_unjoined(problem) {
-            let message = format!("more than {MOST_BLOCKS} blocks are open");
+        if self.open_blocks() == MAX_BLOCKS + 1 && !self.report_unjoined(problem) {
+            let message = format!("more than {MAX_BLOCKS} blocks are open");
             problem(Code::Blocks, first, message, "join each block with ANB or ORB as soon as it is complete");
         }
     }
@@ -103,8 +103,8 @@ impl<'a> Rung<'a> {
             (_, "ANB" | "ORB") => drop(self.blocks.pop()),
             (_, "MPS") => {
                 self.branches.push(instruction);
-                if self.branches.len() == MOST_BRANCHES + 1 {
-                    let message = format!("more than {MOST_BRANCHES} results are stored");
+                if self.branches.len() == MAX_BRANCHES + 1 {
+                    let message = format!("more than {MAX_BRANCHES} results are stored");
                     problem(Code::Branches, instruction, message, "split the rung with a relay");
                 }
             }

@@ -10,7 +10,7 @@ use crate::{
 
 const FIRST_HIGH_SPEED_COUNTER: u16 = 235;
 /// Of the operands of outputs within an open block, only the last ones are looked at.
-const MOST_COMPARED: usize = 64;
+const MAX_COMPARED: usize = 64;
 
 pub(crate) fn warnings(instructions: &[Instruction], names: &DeviceNames, findings: &mut Findings) {
     let running = through_end(instructions);
@@ -232,7 +232,7 @@ fn blocks_left_open(instructions: &[Instruction], findings: &mut Findings) {
         match (instruction.open_block, instruction.row().role()) {
             (Some(OpenBlock::Passes), _) => {
                 first_output = first_output.or(Some(instruction));
-                written = operands.chain(written).take(MOST_COMPARED).collect();
+                written = operands.chain(written).take(MAX_COMPARED).collect();
             }
             (_, Role::Contact(..)) => {
                 read.extend(instruction.operands.iter().flat_map(|it| it.device().into_iter().chain(it.index)))

@@ -22,7 +22,7 @@ const NAME_LINE: usize = 12;
 const NAME_CHARACTERS: usize = 13;
 const COMMENT_CHARACTERS: usize = 10;
 /// GX allows 32 characters. The rest of a far longer name is shown when the pointer rests on it.
-const MOST_NAME_LINES: usize = 8;
+const MAX_NAME_LINES: usize = 8;
 const INK: &str = "#46505e";
 const NAMESPACE: &str = "http://www.w3.org/2000/svg";
 
@@ -40,8 +40,8 @@ fn escaped(text: &str) -> impl Display {
 fn name_lines(field: &Field) -> Vec<Cow<'_, str>> {
     let mut lines =
         field.name.as_ref().map_or(Vec::new(), |name| textwrap::wrap(name, field.columns * NAME_CHARACTERS));
-    if lines.len() > MOST_NAME_LINES {
-        lines.splice(MOST_NAME_LINES - 1.., ["…".into()]);
+    if lines.len() > MAX_NAME_LINES {
+        lines.splice(MAX_NAME_LINES - 1.., ["…".into()]);
     }
     lines
 }

@@ -10,7 +10,7 @@ const LATCH_RANGES: u16 = 0x2001;
 const KEYWORD: u16 = 0xFFE4;
 const LAST_RECORD: u16 = 0xFFFF;
 /// More than an FX has devices.
-const MOST_DEVICES: u64 = 100_000;
+const MAX_DEVICES: u64 = 100_000;
 
 /// The letters of a type of device. A special device has its full number, and sometimes a type of its own.
 pub(super) fn letters(kind: u16) -> Option<&'static str> {
@@ -74,7 +74,7 @@ fn devices(table: &mut Cursor<'_>, count: fn(&mut Cursor<'_>) -> Option<u32>) ->
         let kind = table.u16()?;
         let first = table.u32()?;
         let count = count(table)?;
-        if devices.len() as u64 + u64::from(count) > MOST_DEVICES {
+        if devices.len() as u64 + u64::from(count) > MAX_DEVICES {
             return None;
         }
         devices.extend((0..count).map(|n| device(kind, first.checked_add(n)?)));

@@ -10,7 +10,7 @@ const END: u8 = 0x34;
 const NOTE: u8 = 0x82;
 const STRING: u8 = 0xEE;
 /// More than any instruction has.
-const MOST_OPERANDS: usize = 16;
+const MAX_OPERANDS: usize = 16;
 
 pub(crate) enum Argument<'a> {
     /// The operand is spelled as an instruction list has it.
@@ -48,8 +48,8 @@ pub(crate) fn decode(tokens: &[u8]) -> Result<(Vec<Entry<'_>>, &[u8]), Diagnosti
         let broken = || damaged(format_args!("the program breaks off at step {step}, before END"));
         let token = next(&mut rest).ok_or_else(broken)?;
         match (token, entries.last_mut()) {
-            ([0xF0..=0xFF, ..], Some(_)) if modifiers.len() < MOST_OPERANDS => modifiers.push(token),
-            ([0x90..=0xEF, ..], Some(entry)) if entry.operands.len() < MOST_OPERANDS => {
+            ([0xF0..=0xFF, ..], Some(_)) if modifiers.len() < MAX_OPERANDS => modifiers.push(token),
+            ([0x90..=0xEF, ..], Some(entry)) if entry.operands.len() < MAX_OPERANDS => {
                 let all = || unknown("operand", step, &[&modifiers[..], &[token]].concat().concat());
                 entry.operands.push(operand(token, &modifiers).ok_or_else(all)?);
                 modifiers.clear();

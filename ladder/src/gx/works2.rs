@@ -11,8 +11,8 @@ use crate::{Code, Cpu, Diagnostic, Source, TextEncoding};
 pub(super) const SIGNATURE: &[u8] = &[0xD0, 0xCF, 0x11, 0xE0, 0xA1, 0xB1, 0x1A, 0xE1];
 const PART_LIST: &str = "projectdatalist.xml";
 /// Streams may share sectors, so a small file could give any amount. A project reads no more than this in all.
-const MOST_READ: usize = 3 * Source::MAX_BYTES;
-const MOST_PARTS: usize = 10_000;
+const MAX_READ: usize = 3 * Source::MAX_BYTES;
+const MAX_PARTS: usize = 10_000;
 /// Enough for the head of a source, with its title and description.
 const SOURCE_HEAD: usize = 4096;
 const SFC_LANGUAGE: u8 = 0xF0;
@@ -30,7 +30,7 @@ impl<'a> Streams<'a> {
     }
 
     fn read(&mut self, name: &str) -> Result<Vec<u8>, Diagnostic> {
-        self.read_start(name, MOST_READ)
+        self.read_start(name, MAX_READ)
     }
 
     fn read_start(&mut self, name: &str, most: usize) -> Result<Vec<u8>, Diagnostic> {
@@ -63,7 +63,7 @@ fn rows<const N: usize>(xml: &[u8], row: &str, fields: [&str; N]) -> Result<Vec<
         match reader.read_event().map_err(broken)? {
             Event::Start(tag) => match tag.local_name().as_ref() {
                 b"before" => _ = reader.read_to_end(tag.name()).map_err(broken)?,
-                _ if rows.len() > MOST_PARTS => return Err(too_large("more than 10,000 parts")),
+                _ if rows.len() > MAX_PARTS => return Err(too_large("more than 10,000 parts")),
                 name if name == row.as_bytes() => rows.push([const { String::new() }; N]),
                 name => field = fields.iter().position(|field| field.as_bytes() == name),
             },
@@ -81,7 +81,7 @@ fn rows<const N: usize>(xml: &[u8], row: &str, fields: [&str; N]) -> Result<Vec<
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Contents, Diagnostic> {
-    let mut outer = Streams::open(bytes, MOST_READ)?;
+    let mut outer = Streams::open(bytes, MAX_READ)?;
     if !outer.file.is_stream(PART_LIST) {
         let message = "this is an OLE file, such as an old workbook, but no GX Works2 project";
         return Err(Diagnostic::error(Code::FileKind, message, "give the .gxw file, or export the program as CSV"));

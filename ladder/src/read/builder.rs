@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// Past this many unreadable statements the file is not a program, and reading on only costs time.
-const MOST_UNREADABLE: usize = 1000;
+const MAX_UNREADABLE: usize = 1000;
 
 pub(super) const NAME_THE_ENCODING: &str =
     "name the file's encoding with --encoding, or `encoding` in plc.toml, or save it as UTF-8";
@@ -113,7 +113,7 @@ impl<'a> Builder<'a> {
     pub(super) fn add_unreadable(&mut self, problem: Diagnostic) {
         self.findings.add(problem);
         self.listing.gaps.push(self.listing.instructions.len());
-        self.listing.abandoned |= self.listing.gaps.len() > MOST_UNREADABLE;
+        self.listing.abandoned |= self.listing.gaps.len() > MAX_UNREADABLE;
     }
 
     /// Keeps the comment lines that follow the last instruction.

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{Base, Code, Device, Diagnostic, Operand, Source, diagnostic::Findings};
 
-const MOST_UNREADABLE: usize = 1000;
+const MAX_UNREADABLE: usize = 1000;
 
 /// The number of columns and the rows after the header, if this is a comment file.
 pub(super) fn recognise(source: &Source) -> Option<(usize, impl Iterator<Item = Row<'_>>)> {
@@ -43,7 +43,7 @@ pub(crate) fn read(source: &Source, findings: &mut Findings) -> IndexMap<Device,
         // GX Works3 has a column for each language.
         let Some(comment) = comments.iter().find(|cell| !cell.is_empty()) else { continue };
         let span = source.span_of(device.written);
-        if unreadable == MOST_UNREADABLE || device.written.len().max(comment.written.len()) > LONGEST_LINE {
+        if unreadable == MAX_UNREADABLE || device.written.len().max(comment.written.len()) > LONGEST_LINE {
             findings.error(Code::FileKind, &span, "these rows are not device comments", "is it the right file?");
             break;
         }

@@ -8,7 +8,7 @@ use super::{
     Statement, Token,
     builder::Builder,
     cells::{Cell, Row, Rows},
-    list::{self, LONGEST_LINE, MOST_TOKENS},
+    list::{self, LONGEST_LINE, MAX_TOKENS},
 };
 use crate::{Code, Cpu, Diagnostic, Source, table};
 
@@ -129,7 +129,7 @@ fn unreadable(source: &Source, row: &Row<'_>, open: Option<&Statement<'_>>) -> O
         at(blank, Code::Syntax, "the fifth column is not blank", "each further operand has a row of its own")
     } else if operand.written.contains('\n') {
         at(operand, Code::Syntax, "the operand has a line break", "each further operand has a row of its own")
-    } else if !operand.is_empty() && mnemonic.is_empty() && open.is_none_or(|it| it.operands.len() >= MOST_TOKENS) {
+    } else if !operand.is_empty() && mnemonic.is_empty() && open.is_none_or(|it| it.operands.len() >= MAX_TOKENS) {
         at(operand, Code::Syntax, "this operand belongs to no instruction", columns)
     } else {
         None

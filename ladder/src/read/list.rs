@@ -19,7 +19,7 @@ use super::{
 use crate::{Area, Code, Diagnostic, Operand, Source, table};
 
 /// More than any instruction has, with its step number and every operand split in two.
-pub(super) const MOST_TOKENS: usize = 32;
+pub(super) const MAX_TOKENS: usize = 32;
 /// In bytes. It keeps what is copied from a line small.
 pub(super) const LONGEST_LINE: usize = 64 * 1024;
 
@@ -138,13 +138,13 @@ fn line<'a>(source: &Source, text: &'a str) -> Result<(Vec<Token<'a>>, Option<&'
     }
     let token = consumed(alt((bare.map(|text| (narrowed(text), false)), quoted.map(|text| (text.into(), true)))))
         .map(|(written, (text, quoted))| Token { text, quoted, span: source.span_of(written) });
-    let tokens = many_m_n(0, MOST_TOKENS, preceded(take_while(is_separator), token));
+    let tokens = many_m_n(0, MAX_TOKENS, preceded(take_while(is_separator), token));
     let (tail, (tokens, _)) = (tokens, take_while(is_separator)).parse(text).unwrap_or((text, (Vec::new(), "")));
     let comment =
         alt((eof.map(|_| None), preceded(comment_mark, rest).map(|text: &str| Some(text.trim())))).parse(tail);
     let problem = match comment {
         Ok((_, comment)) => return Ok((tokens, comment)),
-        Err(_) if tokens.len() == MOST_TOKENS => ("the line is too long", "write one instruction on each line"),
+        Err(_) if tokens.len() == MAX_TOKENS => ("the line is too long", "write one instruction on each line"),
         Err(_) => ("the string has no closing quote", "end it with \", and write a quote inside it as \"\""),
     };
     Err(Diagnostic::error(Code::Syntax, problem.0, problem.1).at(source.span_of(tail)))

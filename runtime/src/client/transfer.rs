@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::project::convert;
 use crate::servers::port::program::{
     END, FIRST_ADDRESS, FIRST_STEP, NOP, address_of,
-    parameters::{self, FX2N_STEPS, MOST_STEPS, Parameters},
+    parameters::{self, FX2N_STEPS, MAX_STEPS, Parameters},
 };
 use crate::servers::port::{Model, map};
 
@@ -136,7 +136,7 @@ impl Client {
     }
 
     fn most_steps(&self) -> usize {
-        if self.model == Model::Fx3u { MOST_STEPS } else { FX2N_STEPS }
+        if self.model == Model::Fx3u { MAX_STEPS } else { FX2N_STEPS }
     }
 
     fn room(&self, parameters: &Parameters) -> usize {

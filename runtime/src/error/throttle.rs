@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 const WINDOW: Duration = Duration::from_secs(60);
-const MOST_IN_WINDOW: u32 = 10;
+const MAX_IN_WINDOW: u32 = 10;
 
 #[derive(Debug, Default)]
 pub(crate) struct Throttle(Mutex<Option<(Instant, u32)>>);
@@ -16,6 +16,6 @@ impl Throttle {
         let mut window = self.0.lock();
         let (start, count) = window.filter(|(start, _)| start.elapsed() < WINDOW).unwrap_or((Instant::now(), 0));
         *window = Some((start, count.saturating_add(1)));
-        count < MOST_IN_WINDOW
+        count < MAX_IN_WINDOW
     }
 }

@@ -104,7 +104,7 @@ pub(crate) trait Driver: Send {
 
     /// Flow control has kept the last bytes back for this long, beyond the time that they need.
     /// False gives the link up. A device that may be busy for long has its own limit, and reports that itself.
-    fn bears_hold(&mut self, time: Duration, _: &mut ProcessImage) -> bool {
+    fn tolerates_flow_stop(&mut self, time: Duration, _: &mut ProcessImage) -> bool {
         time <= LONGEST_HOLD
     }
 

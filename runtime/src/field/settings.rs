@@ -10,7 +10,7 @@ use crate::cpu::memory::{Address, Block, Cell, Latches};
 use crate::settings::{Entry, Links, Table, choose};
 
 /// The most bits and registers in all blocks together. Every scan copies them.
-const MOST_MAPPED: usize = 1 << 20;
+const MAX_MAPPED: usize = 1 << 20;
 
 pub(crate) struct FieldReader<'a> {
     pub(crate) folder: &'a Path,
@@ -74,8 +74,8 @@ impl<'a> FieldReader<'a> {
 
     fn counted(&self, block: Block) -> Result<Block, Invalid> {
         self.mapped.set(self.mapped.get() + block.len());
-        let too_many = || Invalid::new(format!("more than {MOST_MAPPED} bits and registers are mapped"), "");
-        (self.mapped.get() <= MOST_MAPPED).then_some(block).ok_or_else(too_many)
+        let too_many = || Invalid::new(format!("more than {MAX_MAPPED} bits and registers are mapped"), "");
+        (self.mapped.get() <= MAX_MAPPED).then_some(block).ok_or_else(too_many)
     }
 
     /// The `name` key, which no other device has.

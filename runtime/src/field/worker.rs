@@ -263,7 +263,7 @@ impl Worker {
     /// An error has the link opened again.
     fn check_link(&mut self, driver: &mut dyn Driver, port: Port) -> io::Result<()> {
         if let Port::Holding(time) = port
-            && !driver.bears_hold(time, &mut self.image)
+            && !driver.tolerates_flow_stop(time, &mut self.image)
         {
             Err(io::Error::new(io::ErrorKind::TimedOut, "the port sends nothing; check its flow control"))
         } else if driver.wants_new_link() {

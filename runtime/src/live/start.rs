@@ -19,7 +19,7 @@ use crate::monitor::{LinkView, Monitor, MonitorContext};
 use crate::project::{Config, Project};
 use crate::record::Record;
 use crate::scan::{Handle, Journal, Scanner};
-use crate::servers::{Conversation, Converse, Listener, McServer, ModbusServer, Port, ProgramMemory};
+use crate::servers::{Conversation, Listener, McServer, ModbusServer, Port, ProgramMemory, ServeClient};
 use crate::state::{LatchSaver, Lock, Store, store_for_simulation};
 
 /// They are opened before anything runs, and are in the order of their settings.
@@ -206,22 +206,22 @@ impl Runtime {
         program_memory: &Arc<Mutex<ProgramMemory>>,
     ) -> Result<(), Error> {
         for (listener, server) in listeners.modbus.into_iter().zip(config.modbus_servers.clone()) {
-            self.serve("modbus server", listener, move |client: Conversation<'_>| server.converse(client))?;
+            self.serve("modbus server", listener, move |client: Conversation<'_>| server.serve_client(client))?;
         }
         for (listener, server) in listeners.mc.into_iter().zip(config.mc_servers.clone()) {
-            self.serve("mc server", listener, move |client: Conversation<'_>| server.converse(client))?;
+            self.serve("mc server", listener, move |client: Conversation<'_>| server.serve_client(client))?;
         }
         for (listener, port) in listeners.ports.into_iter().zip(config.ports.clone()) {
             let program = Arc::clone(program_memory);
-            self.serve("port", listener, move |client: Conversation<'_>| port.converse(&program, client))?;
+            self.serve("port", listener, move |client: Conversation<'_>| port.serve_client(&program, client))?;
         }
         Ok(())
     }
 
-    fn serve(&mut self, name: &str, listener: Listener, converse: impl Converse + 'static) -> Result<(), Error> {
+    fn serve(&mut self, name: &str, listener: Listener, serve_client: impl ServeClient + 'static) -> Result<(), Error> {
         let plc = self.plc.clone();
         let ended = Arc::clone(&self.end_bell);
-        self.servers.push(spawn(name, move || listener.serve(plc, &ended, &converse))?);
+        self.servers.push(spawn(name, move || listener.serve(plc, &ended, &serve_client))?);
         Ok(())
     }
 

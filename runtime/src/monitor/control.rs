@@ -9,12 +9,12 @@ use tracing::info;
 use super::{
     MonitorContext, Refusal,
     api::not_found,
-    parameters::{MOST_DEVICES, MOST_VALUES, Parameters, too_many},
+    parameters::{MAX_DEVICES, MAX_VALUES, Parameters, too_many},
 };
 use crate::cpu::plc::{Command, ForceChange, IfForced, Mode};
 use crate::cpu::value::Assignment;
 use crate::error::Error;
-use crate::record::MOST_TRIGGERS;
+use crate::record::MAX_TRIGGERS;
 use crate::scan::Handle;
 use crate::settings::parse_within;
 
@@ -48,7 +48,7 @@ impl Control<'_> {
 
     fn assignments(&self, parameters: &Parameters) -> Result<Vec<Assignment>, Invalid> {
         let notation = self.plc.notation();
-        let mut room = MOST_DEVICES;
+        let mut room = MAX_DEVICES;
         parameters.one("value")?;
         let parse = |text| {
             let assignment = notation.assignment(text)?;
@@ -79,7 +79,7 @@ impl Control<'_> {
         let values = named.map(|text| notation.value(text)).collect::<Result<Vec<_>, _>>()?;
         match values.len() {
             0 => self.change_forces(ForceChange::release_all()),
-            1..=MOST_VALUES => self.change_forces(ForceChange::release(&values)),
+            1..=MAX_VALUES => self.change_forces(ForceChange::release(&values)),
             _ => Err(too_many().into()),
         }
     }
@@ -93,8 +93,8 @@ impl Control<'_> {
         let notation = self.plc.notation();
         let history = self.context.history_through_next_end()?;
         let triggers = parameters.all("when").map(|text| notation.condition(text)).collect::<Result<Vec<_>, _>>()?;
-        if triggers.len() > MOST_TRIGGERS {
-            return Err(Invalid::new(format!("that is more than {MOST_TRIGGERS} triggers"), "").into());
+        if triggers.len() > MAX_TRIGGERS {
+            return Err(Invalid::new(format!("that is more than {MAX_TRIGGERS} triggers"), "").into());
         } else if let Some(trigger) = triggers.iter().find(|it| !history.covers(&it.value)) {
             return Err(Invalid::new(format!("`{trigger}` cannot fire"), "the program does not name its device").into());
         }

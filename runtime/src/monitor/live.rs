@@ -9,7 +9,7 @@ use super::{
     Refusal,
     api::{Api, Look},
     listing::is_drawn,
-    parameters::{MOST_DEVICES, MOST_VALUES, Parameters, too_many},
+    parameters::{MAX_DEVICES, MAX_VALUES, Parameters, too_many},
     past::stamp,
 };
 use crate::cpu::engine::{PowerFlow, at_rest};
@@ -58,7 +58,7 @@ fn read_values(
     parameters: &Parameters,
 ) -> Result<[Map<String, Json>; 3], Invalid> {
     let (notation, memory) = (look.notation(), past.map_or(&look.sample.memory, |past| &past.memory));
-    let ([mut values, mut problems, mut resolved], mut room) = (<[Map<_, _>; 3]>::default(), MOST_DEVICES);
+    let ([mut values, mut problems, mut resolved], mut room) = (<[Map<_, _>; 3]>::default(), MAX_DEVICES);
     for (n, text) in parameters.all("value").enumerate() {
         let read = Resolved::new(text, memory).and_then(|it| match it {
             Resolved::Constant(number) => Ok((number.to_string(), 1)),
@@ -72,7 +72,7 @@ fn read_values(
             }
         });
         match read {
-            _ if n == MOST_VALUES => return Err(too_many()),
+            _ if n == MAX_VALUES => return Err(too_many()),
             Ok((printed, devices)) => {
                 room = room.checked_sub(devices.min(printed.len())).ok_or_else(too_many)?;
                 values.insert(text.to_owned(), printed.into())

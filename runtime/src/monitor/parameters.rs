@@ -4,13 +4,13 @@ use std::{ops::Range, str::FromStr, time::Duration};
 
 use softfx_ladder::Invalid;
 
-const MOST_RUNGS: usize = 100;
+const MAX_RUNGS: usize = 100;
 /// The most values, and the most devices in all of them, that one request reads.
-pub(super) const MOST_VALUES: usize = 1000;
-pub(super) const MOST_DEVICES: usize = 65_536;
+pub(super) const MAX_VALUES: usize = 1000;
+pub(super) const MAX_DEVICES: usize = 65_536;
 
 pub(super) fn too_many() -> Invalid {
-    Invalid::new("that is too much for one request", format!("keep to {MOST_VALUES} values and {MOST_DEVICES} devices"))
+    Invalid::new("that is too much for one request", format!("keep to {MAX_VALUES} values and {MAX_DEVICES} devices"))
 }
 
 pub(super) struct Parameters(Vec<(String, String)>);
@@ -52,6 +52,6 @@ impl Parameters {
     pub(super) fn rungs(&self) -> Result<Range<usize>, Invalid> {
         let number = |name| self.number::<u32>(name).map(|it| it.unwrap_or(0) as usize);
         let from = number("from")?;
-        Ok(from..from + number("count")?.min(MOST_RUNGS))
+        Ok(from..from + number("count")?.min(MAX_RUNGS))
     }
 }

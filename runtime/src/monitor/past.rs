@@ -18,8 +18,8 @@ use crate::record::{Cause, History, Mark, Past, Point, Record, TraceFormat};
 use crate::settings::choose;
 
 /// Each value is a pass over the record.
-const MOST_TRACKED: usize = 40;
-const MOST_COLUMNS: u32 = 4000;
+const MAX_TRACKED: usize = 40;
+const MAX_COLUMNS: u32 = 4000;
 
 /// A `value` as it is written, and what it means or what is wrong with it.
 type Tracked<'a> = (&'a str, Result<Value, Invalid>);
@@ -50,8 +50,8 @@ impl Api {
 
     fn tracked<'a>(&mut self, parameters: &'a Parameters) -> Result<Vec<Tracked<'a>>, Refusal> {
         let notation = self.look()?.notation();
-        if parameters.all("value").count() > MOST_TRACKED {
-            return Err(Invalid::new(format!("that is more than {MOST_TRACKED} values"), "").into());
+        if parameters.all("value").count() > MAX_TRACKED {
+            return Err(Invalid::new(format!("that is more than {MAX_TRACKED} values"), "").into());
         }
         Ok(parameters.all("value").map(|text| (text, notation.value(text))).collect())
     }
@@ -99,7 +99,7 @@ impl Api {
         let history = self.history()?;
         let to = parameters.seconds("to")?.unwrap_or(history.latest.time());
         let from = parameters.seconds("from")?.unwrap_or(Duration::ZERO).min(to);
-        let columns = parameters.number("columns")?.unwrap_or(1000).min(MOST_COLUMNS);
+        let columns = parameters.number("columns")?.unwrap_or(1000).min(MAX_COLUMNS);
         let point = |it: Point| json!([it.time.as_secs_f64(), it.levels]);
         let trace = |(text, value): (&str, Result<Value, _>)| {
             let points = value.map(|value| history.chart(&value, from..=to, columns)).unwrap_or_default();

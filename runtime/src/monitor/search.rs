@@ -6,10 +6,10 @@ use softfx_ladder::{Device, Instruction};
 use super::{Refusal, api::not_found, listing::Listing};
 use crate::cpu::engine::implied_inputs;
 
-const MOST_FINDS: usize = 500;
+const MAX_FINDS: usize = 500;
 /// Of devices, and again of instructions.
-const MOST_MATCHES: usize = 100;
-const MOST_IN_A_BATCH: u32 = 256;
+const MAX_MATCHES: usize = 100;
+const MAX_IN_A_BATCH: u32 = 256;
 
 impl Listing {
     fn device(&self, text: &str) -> Result<Device, Refusal> {
@@ -33,7 +33,7 @@ impl Listing {
         let count = finds.len();
         // Where there are too many, the writes matter most.
         finds.sort_by_key(|&(_, is_written)| !is_written);
-        finds.truncate(MOST_FINDS);
+        finds.truncate(MAX_FINDS);
         finds.sort();
         let describe = |(position, is_written)| json!({ "written": is_written, "at": self.place(position) });
         Ok(json!({
@@ -64,14 +64,14 @@ impl Listing {
         let describe =
             |(position, comment): (usize, Option<&str>)| json!({ "at": self.place(position), "comment": comment });
         json!({
-            "devices": Vec::from_iter(spelled.into_iter().chain(named).take(MOST_MATCHES).map(|it| self.named(it))),
-            "instructions": Vec::from_iter(at_step.into_iter().chain(matching).take(MOST_MATCHES).map(describe)),
+            "devices": Vec::from_iter(spelled.into_iter().chain(named).take(MAX_MATCHES).map(|it| self.named(it))),
+            "instructions": Vec::from_iter(at_step.into_iter().chain(matching).take(MAX_MATCHES).map(describe)),
         })
     }
 
     /// A row of devices with their names, and where the row before it starts.
     pub(super) fn devices_from(&self, first: &str, count: Option<u32>) -> Result<Json, Refusal> {
-        let (first, count) = (self.device(first)?, count.unwrap_or(16).min(MOST_IN_A_BATCH));
+        let (first, count) = (self.device(first)?, count.unwrap_or(16).min(MAX_IN_A_BATCH));
         let before = first.area().first().offset(u32::from(first.position()).saturating_sub(count));
         Ok(json!({
             "devices": Vec::from_iter((0..count).map_while(|n| first.offset(n)).map(|it| self.named(it))),

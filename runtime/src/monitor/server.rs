@@ -30,7 +30,7 @@ use tokio::{
 
 use super::{Refusal, api::Content, router::Router};
 
-const MOST_CLIENTS: usize = 64;
+const MAX_CLIENTS: usize = 64;
 /// For the head of a request, and again for its body.
 const LARGEST_REQUEST: usize = 32 * 1024;
 /// A connection carries one request, and has this long to send it and take the answer.
@@ -65,7 +65,7 @@ async fn accept_clients(listener: tokio::net::TcpListener, router: Rc<Router>) {
         };
         clients.retain(|client| !client.is_finished());
         // A connection carries one request, so the oldest is the most likely to be idle.
-        for oldest in clients.drain(..clients.len().saturating_sub(MOST_CLIENTS - 1)) {
+        for oldest in clients.drain(..clients.len().saturating_sub(MAX_CLIENTS - 1)) {
             oldest.abort();
         }
         clients.push_back(spawn_local(serve_client(Rc::clone(&router), stream, peer)));

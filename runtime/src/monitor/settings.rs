@@ -8,7 +8,7 @@ use tracing::warn;
 use crate::cpu::engine::Coverage;
 use crate::cpu::plc::Recorder;
 use crate::cpu::value::{Condition, Notation};
-use crate::record::{MEGABYTE, MOST_TRIGGERS, Record};
+use crate::record::{MAX_TRIGGERS, MEGABYTE, Record};
 use crate::settings::Table;
 
 const USUAL_PORT: u16 = 8080;
@@ -50,8 +50,8 @@ impl MonitorSettings {
             table.optional("record_megabytes").and_then(|it| it.integer(0..=4096)).unwrap_or(USUAL_MEGABYTES);
         let triggers = table.optional("triggers").into_iter().flat_map(|triggers| triggers.items());
         let triggers = Vec::from_iter(triggers.filter_map(|it| it.text(|text| Notation::default().condition(text))));
-        if triggers.len() > MOST_TRIGGERS {
-            table.refuse(Invalid::new(format!("there are more than {MOST_TRIGGERS} triggers"), "remove some"));
+        if triggers.len() > MAX_TRIGGERS {
+            table.refuse(Invalid::new(format!("there are more than {MAX_TRIGGERS} triggers"), "remove some"));
         } else if !triggers.is_empty() && record_megabytes == 0 {
             table.refuse(Invalid::new("triggers need a record", "raise `record_megabytes`"));
         }

@@ -15,7 +15,7 @@ use crate::field::{DeviceHealth, Direction, Traffic};
 /// The upper bounds of the histograms' buckets, in microseconds.
 const BUCKETS: [u64; 16] =
     [5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000, 1_000_000];
-const MOST_ERRORS: usize = 100;
+const MAX_ERRORS: usize = 100;
 
 fn microseconds(time: Duration) -> f64 {
     time.as_nanos() as f64 / 1000.0
@@ -75,7 +75,7 @@ fn operation_errors(context: &MonitorContext, listing: &Listing) -> Vec<Json> {
         json!({ "code": format!("{code:04X}H"), "fx_code": fx_code, "reason": reason, "count": count, "at": at })
     };
     let is_current = errors.program.as_ref().is_some_and(|program| Arc::ptr_eq(program, &listing.program));
-    errors.counts.iter().filter(|_| is_current).take(MOST_ERRORS).map(describe).collect()
+    errors.counts.iter().filter(|_| is_current).take(MAX_ERRORS).map(describe).collect()
 }
 
 /// It outlasts an online change, which the list of errors does not.

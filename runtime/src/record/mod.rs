@@ -20,10 +20,10 @@ use crate::cpu::plc::{Change, Entry, Feed, Recorder, Stamp};
 use crate::cpu::value::Condition;
 
 pub(crate) const MEGABYTE: usize = 1 << 20;
-pub(crate) const MOST_TRIGGERS: usize = 16;
+pub(crate) const MAX_TRIGGERS: usize = 16;
 /// A mark keeps its own page and both neighbours, so at least this fraction of the ring lies on each side of it.
 const PAGES: usize = 32;
-const MOST_MARKS: usize = 100;
+const MAX_MARKS: usize = 100;
 
 /// Where marks compete for room, a later kind wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,7 +97,7 @@ impl Record {
 
     pub(crate) fn mark(&mut self, stamp: Stamp, cause: Cause, text: String) {
         self.marks.push(Mark { stamp, cause, text, is_kept: cause != Cause::Note });
-        if self.marks.len() > MOST_MARKS {
+        if self.marks.len() > MAX_MARKS {
             let least = (0..self.marks.len()).min_by_key(|&n| (self.marks[n].cause, n));
             self.marks.remove(least.unwrap_or(0));
         }

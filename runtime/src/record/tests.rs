@@ -113,7 +113,7 @@ fn triggers_that_fire_all_the_time_do_not_push_out_an_error_or_the_present() {
     record(&mut rig).mark(stamp, Cause::Error, "an error".into());
     let history = record(rig.scans(20_000)).history();
     assert!([100, 19_500].iter().all(|&scan| at(&history, scan).is_some()));
-    assert!(record(&mut rig).marks().len() <= MOST_MARKS && record(&mut rig).marks()[0].is_kept);
+    assert!(record(&mut rig).marks().len() <= MAX_MARKS && record(&mut rig).marks()[0].is_kept);
 }
 
 #[test]

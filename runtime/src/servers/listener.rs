@@ -19,7 +19,7 @@ use super::{
 use crate::error::{Error, Throttle};
 use crate::scan::Handle;
 
-const MOST_CLIENTS: usize = 32;
+const MAX_CLIENTS: usize = 32;
 /// A client that has been silent for this long yields its place when there is no other.
 const YIELDS_AFTER: Duration = Duration::from_secs(3);
 /// How often a waiting thread looks whether the PLC is stopping.
@@ -36,9 +36,9 @@ pub(crate) struct Listener {
 }
 
 /// Serves one client until it leaves or the PLC has ended.
-pub(crate) trait Converse: Fn(Conversation<'_>) -> io::Result<()> + Send + Sync {}
+pub(crate) trait ServeClient: Fn(Conversation<'_>) -> io::Result<()> + Send + Sync {}
 
-impl<F: Fn(Conversation<'_>) -> io::Result<()> + Send + Sync> Converse for F {}
+impl<F: Fn(Conversation<'_>) -> io::Result<()> + Send + Sync> ServeClient for F {}
 
 /// A TCP client that is being served.
 struct Connected<'scope> {
@@ -63,8 +63,8 @@ impl Listener {
         self.listener.link()
     }
 
-    /// Hands each connection to `converse`, until the PLC has ended. `ended` is rung then.
-    pub(crate) fn serve(self, plc: Handle, ended: &Bell, converse: &impl Converse) {
+    /// Hands each connection to `serve_client`, until the PLC has ended. `ended` is rung then.
+    pub(crate) fn serve(self, plc: Handle, ended: &Bell, serve_client: &impl ServeClient) {
         let Self { mut listener, protocol, access } = self;
         let link = listener.link().clone();
         let service = &Service { link, protocol, access, plc, log_throttle: Throttle::default() };
@@ -76,13 +76,13 @@ impl Listener {
                 clients.retain(|client: &Connected<'_>| !client.thread.is_finished());
                 let served = accepted.and_then(|connection| match connection {
                     Some(connection) if listener.takes_many() => {
-                        admit(service, &mut clients, connection, converse, scope)
+                        admit(service, &mut clients, connection, serve_client, scope)
                     }
                     Some(connection) => {
                         if !std::mem::take(&mut last_failure).is_empty() && service.log_throttle.allows() {
                             info!("{}: open", service.link);
                         }
-                        converse(Conversation::new(service, connection))
+                        serve_client(Conversation::new(service, connection))
                     }
                     None => Ok(()),
                 });
@@ -102,7 +102,7 @@ fn admit<'scope>(
     service: &'scope Service,
     clients: &mut Vec<Connected<'scope>>,
     connection: Connection,
-    converse: &'scope impl Converse,
+    serve_client: &'scope impl ServeClient,
     scope: &'scope Scope<'scope, '_>,
 ) -> io::Result<()> {
     let Some(peer) = connection.peer() else { return Ok(()) };
@@ -110,9 +110,9 @@ fn admit<'scope>(
         service.warn(format_args!("refused {peer}, which is not in `allow`"));
         return Ok(());
     }
-    if clients.len() >= MOST_CLIENTS {
+    if clients.len() >= MAX_CLIENTS {
         let Some(idle) = take_most_idle(clients) else {
-            service.warn(format_args!("refused {peer}: {MOST_CLIENTS} clients are connected, and none is idle"));
+            service.warn(format_args!("refused {peer}: {MAX_CLIENTS} clients are connected, and none is idle"));
             return Ok(());
         };
         idle.disconnector.disconnect();
@@ -123,7 +123,7 @@ fn admit<'scope>(
     let last_request = Arc::clone(&conversation.last_request);
     let thread = thread::Builder::new().name("client".to_owned()).spawn_scoped(scope, move || {
         debug!("{}: {peer} connected", service.link);
-        match converse(conversation) {
+        match serve_client(conversation) {
             Err(error) if error.kind() == io::ErrorKind::TimedOut => info!("{}: dropped {peer}: {error}", service.link),
             Err(error) if error.kind() == io::ErrorKind::InvalidData => {
                 service.warn(format_args!("dropped {peer}: {error}"));

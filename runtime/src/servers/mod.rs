@@ -10,7 +10,7 @@ pub(crate) mod port;
 mod protocol;
 
 pub(crate) use conversation::Conversation;
-pub(crate) use listener::{Converse, Listener};
+pub(crate) use listener::{Listener, ServeClient};
 pub(crate) use mc::McServer;
 pub(crate) use modbus::{ModbusServer, channel_slaves};
 pub(crate) use port::{Port, program::ProgramMemory};

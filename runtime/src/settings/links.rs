@@ -6,7 +6,7 @@ use softfx_io::link::{BadLink, Link};
 use softfx_ladder::Invalid;
 
 /// Each may take a thread.
-const MOST_USERS: usize = 1024;
+const MAX_USERS: usize = 1024;
 
 pub(crate) struct Links {
     folder: PathBuf,
@@ -26,8 +26,8 @@ impl Links {
 
     /// Devices may share a link only if they give the same `family`.
     pub(crate) fn claim(&mut self, text: &str, family: Option<&'static str>) -> Result<Link, Invalid> {
-        if self.taken.len() == MOST_USERS {
-            return Err(Invalid::new(format!("there are more than {MOST_USERS} servers and field devices"), ""));
+        if self.taken.len() == MAX_USERS {
+            return Err(Invalid::new(format!("there are more than {MAX_USERS} servers and field devices"), ""));
         }
         let link: Link = text.parse().map_err(|error: BadLink| Invalid::new(error.to_string(), ""))?;
         let link = link.relative_to(&self.folder);

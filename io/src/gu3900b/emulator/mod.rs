@@ -39,7 +39,7 @@ use super::Size;
 const RECEIVE_BUFFER: usize = 256 * 1024;
 const TRANSMIT_BUFFER: usize = 128;
 /// The work of one call, counted in dots drawn.
-const MOST_WORK: u64 = 4_000_000;
+const MAX_WORK: u64 = 4_000_000;
 const WORK_OF_A_STEP: u64 = 32;
 
 /// An emulated module. The shapes of its glyphs differ from the real ones.
@@ -119,7 +119,7 @@ impl Emulator {
     /// Lets time pass. One call does a bounded amount of work, and leaves the rest to the next.
     pub fn advance(&mut self, now: Duration) {
         self.now = self.now.max(now);
-        let limit = self.screen.work + MOST_WORK;
+        let limit = self.screen.work + MAX_WORK;
         while self.clock <= self.now && self.screen.work < limit {
             self.screen.work += WORK_OF_A_STEP;
             if !self.step() {

@@ -1,7 +1,7 @@
 //! Packet mode: `02 address length data 03 check`.
 
 const BROADCAST: u8 = 0xFF;
-const MOST_ACKNOWLEDGEMENTS: usize = 4096;
+const MAX_ACKNOWLEDGEMENTS: usize = 4096;
 
 pub(super) struct Packets {
     pub(super) address: u8,
@@ -31,7 +31,7 @@ impl Packets {
                 {
                     unpacked.extend(data);
                     if acknowledges && (*address != BROADCAST || self.address == 0) {
-                        self.acknowledgements = MOST_ACKNOWLEDGEMENTS.min(self.acknowledgements + 1);
+                        self.acknowledgements = MAX_ACKNOWLEDGEMENTS.min(self.acknowledgements + 1);
                     }
                 }
                 _ => {}

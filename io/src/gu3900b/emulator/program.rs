@@ -7,8 +7,8 @@ use crate::gu3900b::program_macro::instruction::{Instruction, Operation};
 
 /// The specification gives no speed. This one makes an endless loop use up virtual time.
 const INSTRUCTION_TIME: Duration = Duration::from_micros(20);
-const MOST_VALUES: usize = 32;
-const MOST_CALLS: usize = 8;
+const MAX_VALUES: usize = 32;
+const MAX_CALLS: usize = 8;
 /// Selects the base window and its visible part, and clears that first.
 const ERROR_SCREEN: &[u8] = b"\x1F(w\x01\x00\x1F$\0\0\0\0\x0CProgram Macro Error!";
 
@@ -173,7 +173,7 @@ impl Emulator {
                 let operand = self.read(program, other as u8)?;
                 self.calculate(program, variable as u8, mode as u8, operand)?;
             }
-            (Push, &[variable]) if program.stack.len() < MOST_VALUES => {
+            (Push, &[variable]) if program.stack.len() < MAX_VALUES => {
                 let value = self.read(program, variable as u8)?;
                 program.stack.push(value);
             }
@@ -341,7 +341,7 @@ impl Program {
     }
 
     fn call(&mut self, target: i64, is_event: bool) -> Result<(), Halt> {
-        if self.calls.len() == MOST_CALLS {
+        if self.calls.len() == MAX_CALLS {
             return Err(Halt::Error);
         }
         self.calls.push(OpenCall { return_to: self.at, is_event });

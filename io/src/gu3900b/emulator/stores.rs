@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{bitmap::Bitmap, font::Cell};
 
 pub(super) const FROM_BLOCK: usize = 4096;
-const MOST_OF_A_KIND: usize = 16;
+const MAX_OF_A_KIND: usize = 16;
 
 /// The memory switches that give a setting its first value. Commands set them by the same numbers.
 pub(super) mod switch {
@@ -52,7 +52,7 @@ pub(super) struct Glyphs(pub(super) BTreeMap<(u8, [u8; 2]), Bitmap>);
 
 impl Glyphs {
     pub(super) fn insert(&mut self, key: (u8, [u8; 2]), glyph: Bitmap) {
-        if self.0.contains_key(&key) || self.0.keys().filter(|other| other.0 == key.0).count() < MOST_OF_A_KIND {
+        if self.0.contains_key(&key) || self.0.keys().filter(|other| other.0 == key.0).count() < MAX_OF_A_KIND {
             self.0.insert(key, glyph);
         }
     }

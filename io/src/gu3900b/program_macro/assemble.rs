@@ -6,7 +6,7 @@ use nom::Offset;
 
 use super::{LONGEST, flow, instruction::Part, source};
 
-const MOST_PROBLEMS: usize = 1000;
+const MAX_PROBLEMS: usize = 1000;
 
 /// Something wrong with a source.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -79,7 +79,7 @@ pub fn assemble(text: &str) -> Result<Assembly, Vec<Problem>> {
     // A source that is all in small letters does not mean them as the specification does.
     let (small, capital): (Vec<&str>, Vec<&str>) = letters.iter().partition(|it| it.contains(char::is_lowercase));
     let doubtful = if capital.is_empty() { Vec::new() } else { small };
-    let indirect = doubtful.into_iter().take(MOST_PROBLEMS).map(|letter| Problem {
+    let indirect = doubtful.into_iter().take(MAX_PROBLEMS).map(|letter| Problem {
         span: text.offset(letter)..text.offset(letter) + 1,
         message: format!("`{letter}` is the variable {0} here, not the memory at address {0}", letter.to_uppercase()),
         hint: format!("write [{0}] for what the specification calls `{letter}`, or else {0}", letter.to_uppercase()),
@@ -103,7 +103,7 @@ impl<'a> Pass<'a> {
             if pass.bytes.len() > LONGEST {
                 pass.refuse(line, "the macro is longer than the limit of 16,384 bytes", "this line passes it");
             }
-            if pass.bytes.len() > LONGEST || pass.problems.len() > MOST_PROBLEMS {
+            if pass.bytes.len() > LONGEST || pass.problems.len() > MAX_PROBLEMS {
                 break;
             }
         }

@@ -11,11 +11,11 @@ use super::{
     variables::{Shape, Value, Variables, single},
 };
 
-const MOST_PROBLEMS: usize = 100;
-const MOST_LINES: usize = 200_000;
-const MOST_FILES: usize = 256;
-const MOST_DEFINES: usize = 256;
-const MOST_TOKENS: usize = 2048;
+const MAX_PROBLEMS: usize = 100;
+const MAX_LINES: usize = 200_000;
+const MAX_FILES: usize = 256;
+const MAX_DEFINES: usize = 256;
+const MAX_TOKENS: usize = 2048;
 
 const XOR: Operator = |a, b| Some(a ^ b);
 /// Logic and shifts take their operands as unsigned (section 6.6).
@@ -120,13 +120,13 @@ impl Compiler<'_> {
     fn file(&mut self, text: &str) {
         let file = self.files_read;
         for line in text.lines().map(str::trim) {
-            if self.problems.len() >= MOST_PROBLEMS || self.lines > MOST_LINES {
+            if self.problems.len() >= MAX_PROBLEMS || self.lines > MAX_LINES {
                 break;
             }
             let span = text.offset(line)..text.offset(line) + line.len();
             self.line = Line { file, span: span.clone() };
             self.lines += 1;
-            let result = if self.lines > MOST_LINES {
+            let result = if self.lines > MAX_LINES {
                 Err("the macro has more than 200,000 lines".to_owned())
             } else {
                 self.line(line)
@@ -151,7 +151,7 @@ impl Compiler<'_> {
                 Some(text) if !is_name => words.extend_from_slice(text),
                 _ => words.push(word),
             }
-            if words.len() > MOST_TOKENS {
+            if words.len() > MAX_TOKENS {
                 return Err("the line is too long".to_owned());
             }
         }
@@ -255,7 +255,7 @@ impl Compiler<'_> {
         let statement = match keyword {
             "INT" | "IDATA" | "IFRAME" | "IFMASK" => return self.variables.declare(keyword, tokens),
             "INCLUDE" => return self.include(tokens.quoted()?),
-            "DEFINE" if self.defines.len() == MOST_DEFINES => return Err("there may be 256 DEFINE".to_owned()),
+            "DEFINE" if self.defines.len() == MAX_DEFINES => return Err("there may be 256 DEFINE".to_owned()),
             "DEFINE" => {
                 let name = tokens.name()?.to_owned();
                 let text = std::mem::take(&mut tokens.0).to_vec();
@@ -376,7 +376,7 @@ impl Compiler<'_> {
     fn include(&mut self, name: String) -> Result<(), String> {
         if self.including.contains(&name) {
             return Err(format!("an include cycle: {} includes {name} again", self.including.join(" includes ")));
-        } else if self.files_read == MOST_FILES {
+        } else if self.files_read == MAX_FILES {
             return Err("a macro may include 256 files".to_owned());
         }
         let text = self.files.read(&name)?.ok_or_else(|| format!("there is no file {name}"))?;

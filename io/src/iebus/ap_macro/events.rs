@@ -8,7 +8,7 @@ use std::{
 
 use super::program::{PERIODIC_SLOTS, Reaction};
 
-const MOST_KEYS_WAITING: usize = 64;
+const MAX_KEYS_WAITING: usize = 64;
 
 /// A key: 0-9, a-z, f1-f9, up, down, left or right.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -43,7 +43,7 @@ pub(super) struct Events {
 
 impl Events {
     pub(super) fn key(&mut self, key: &Key, is_release: bool) {
-        if self.pressed.len() < MOST_KEYS_WAITING
+        if self.pressed.len() < MAX_KEYS_WAITING
             && let Some(reaction) = self.on_key.get(&(key.clone(), is_release))
         {
             self.pressed.push_back(*reaction);

@@ -13,9 +13,9 @@ use crate::iebus::Frame;
 const STATEMENTS_IN_SLICE: usize = 2000;
 const SLICE: Duration = Duration::from_millis(1);
 const DEEPEST: usize = 256;
-const MOST_FRAMES_WAITING: usize = 1024;
+const MAX_FRAMES_WAITING: usize = 1024;
 /// The macro is held up while this many effects have not been taken.
-const MOST_EFFECTS_WAITING: usize = 64;
+const MAX_EFFECTS_WAITING: usize = 64;
 
 /// Something that a macro does to the world.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,7 +82,7 @@ impl Machine {
 
     /// Keeps a frame for RECV. False if it was lost because 1,024 are waiting.
     pub fn receive(&mut self, frame: Frame) -> bool {
-        let has_room = self.received.len() < MOST_FRAMES_WAITING;
+        let has_room = self.received.len() < MAX_FRAMES_WAITING;
         if has_room {
             self.received.push_back(frame);
         }
@@ -120,7 +120,7 @@ impl Machine {
             };
             let is_last = count + 1 == STATEMENTS_IN_SLICE;
             let moved = match self.effects.len() {
-                MOST_EFFECTS_WAITING.. => return Ok(()),
+                MAX_EFFECTS_WAITING.. => return Ok(()),
                 _ if is_last => self.react(now).map(|_| true),
                 _ => self.execute(statement, now).and_then(|moved| Ok(moved || self.react(now)?)),
             };

@@ -7,7 +7,7 @@ use super::tokens::Tokens;
 pub(super) const DATA: usize = 255;
 /// The cell of `errno`.
 pub(super) const ERRNO: usize = 0;
-const MOST_CELLS: usize = 1 << 20;
+const MAX_CELLS: usize = 1 << 20;
 const DEEPEST_INDEX: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -143,7 +143,7 @@ impl Variables {
         };
         if self.named.contains_key(name) {
             return Err(format!("`{name}` is declared twice"));
-        } else if shape.cells() > MOST_CELLS - self.initial.len() {
+        } else if shape.cells() > MAX_CELLS - self.initial.len() {
             return Err("the variables take more than the limit of 1,048,576 numbers".to_owned());
         }
         let place = Place { first: self.initial.len(), indexes: Vec::new(), shape };

@@ -26,7 +26,7 @@ const POLLING_CYCLE: Duration = Duration::from_secs(10);
 /// A panel remembers the outcomes of its last ten marked commands, and forgets the oldest first (11.1.1).
 const KEPT_OUTCOMES: usize = 10;
 /// Replies that nobody collects are dropped beyond this many.
-const MOST_WAITING: usize = 1024;
+const MAX_WAITING: usize = 1024;
 
 #[derive(Debug)]
 struct QueuedReply {
@@ -138,7 +138,7 @@ impl Emulator {
 
     fn queue(&mut self, reply: Reply, due: Duration) {
         let is_switched_off = matches!(reply, Reply::Ack | Reply::Nak(_)) && self.frame(reply.clone()).is_empty();
-        if !is_switched_off && self.replies.len() < MOST_WAITING {
+        if !is_switched_off && self.replies.len() < MAX_WAITING {
             self.replies.push_back(QueuedReply { reply, due });
         }
     }

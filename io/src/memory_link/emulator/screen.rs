@@ -17,7 +17,7 @@ use crate::{
 const WIDTH: u16 = 1024;
 const HEIGHT: u16 = 768;
 const BUTTON: Point = Point::new(128, 48);
-const MOST_STRINGS: usize = 256;
+const MAX_STRINGS: usize = 256;
 
 #[derive(Debug)]
 pub(super) struct Screen {
@@ -76,7 +76,7 @@ impl Screen {
             self.cover(Rectangle::with_corners(origin, *last + (*first - origin) - sign(*first - origin)));
         }
         self.strings.push_back(written);
-        self.strings.drain(..self.strings.len().saturating_sub(MOST_STRINGS));
+        self.strings.drain(..self.strings.len().saturating_sub(MAX_STRINGS));
     }
 
     pub(super) fn draw(&mut self, drawing: &Drawing) {

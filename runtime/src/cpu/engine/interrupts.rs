@@ -8,7 +8,7 @@ use crate::cpu::machine::{Edge, Machine};
 use crate::cpu::memory::{layout, special};
 
 /// A timer routine makes up for the periods that a scan covered, up to this many.
-const MOST_RUNS_IN_A_SCAN: u32 = 100;
+const MAX_RUNS_IN_A_SCAN: u32 = 100;
 /// M8059, among the masks.
 const COUNTER_MASK: u8 = 9;
 
@@ -62,7 +62,7 @@ impl Routine {
                 let period = Duration::from_millis(period_ms.into()).as_nanos();
                 let elapsed = (self.since_last_run + (machine.now - machine.before)).as_nanos();
                 self.since_last_run = Duration::from_nanos((elapsed % period) as u64);
-                (timer, (elapsed / period).min(MOST_RUNS_IN_A_SCAN.into()) as u32)
+                (timer, (elapsed / period).min(MAX_RUNS_IN_A_SCAN.into()) as u32)
             }
             Interrupt::Counter(number) => (COUNTER_MASK, (machine.peripherals.comparisons_met >> number & 1).into()),
             _ => return 0,

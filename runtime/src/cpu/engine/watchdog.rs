@@ -7,7 +7,7 @@ use crate::cpu::memory::{Memory, special};
 /// Instructions between two looks at the time.
 const CHECK_EVERY: u64 = 1024;
 /// WDT inside an endless loop must not stall the PLC for good.
-const MOST_EXTENSIONS: u32 = 10;
+const MAX_EXTENSIONS: u32 = 10;
 
 /// Tells how long the scan has run, in real or in virtual time.
 pub(crate) trait Stopwatch {
@@ -53,7 +53,7 @@ impl<'a> Watchdog<'a> {
         self.next_check = self.instructions_run + CHECK_EVERY;
         let elapsed = self.stopwatch.scan_time(self.instructions_run);
         if elapsed > self.deadline {
-            let despite_wdt = self.deadline == self.limit * MOST_EXTENSIONS;
+            let despite_wdt = self.deadline == self.limit * MAX_EXTENSIONS;
             let limit = if despite_wdt { self.deadline } else { self.limit };
             Err(WatchdogTimeout { instruction: position, limit, despite_wdt })
         } else {
@@ -64,7 +64,7 @@ impl<'a> Watchdog<'a> {
     pub(super) fn restart(&mut self, memory: &Memory, position: usize) -> Result<(), WatchdogTimeout> {
         let elapsed = self.check(position)?;
         self.limit = Self::limit(memory, self.fallback);
-        self.deadline = (elapsed + self.limit).min(self.limit * MOST_EXTENSIONS);
+        self.deadline = (elapsed + self.limit).min(self.limit * MAX_EXTENSIONS);
         Ok(())
     }
 

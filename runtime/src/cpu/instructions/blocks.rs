@@ -11,7 +11,7 @@ use crate::cpu::memory::{Bit, special};
 
 const ALL_HOLD: Bit = special::m(8090);
 const SORT_FALLING: Bit = special::m(8165);
-const MOST_ROWS: usize = 32;
+const MAX_ROWS: usize = 32;
 
 pub(super) const ACTIONS: Functions = &[
     ("MEAN", mean),
@@ -61,11 +61,11 @@ fn ser(call: &mut Call<'_>) -> Outcome {
 fn sort(call: &mut Call<'_>, row_by_row: bool) -> Outcome {
     if call.edge.rose(call.power) {
         call.state.flags = 0;
-        let (rows, columns) = (call.count(1, 1, MOST_ROWS)?, call.count(2, 1, 6)?);
+        let (rows, columns) = (call.count(1, 1, MAX_ROWS)?, call.count(2, 1, 6)?);
         let (key, source) = (call.count(4, 1, columns)? - 1, call.source(0, rows * columns)?);
         let place = |row: usize, column: usize| if row_by_row { row * columns + column } else { column * rows + row };
         let sign = if row_by_row && call.flag(SORT_FALLING) { -1 } else { 1 };
-        let mut order: [usize; MOST_ROWS] = std::array::from_fn(|row| row);
+        let mut order: [usize; MAX_ROWS] = std::array::from_fn(|row| row);
         let memory = &*call.machine.memory;
         order[..rows].sort_unstable_by_key(|&row| (sign * i64::from(source.get(memory, place(row, key))), row));
         call.store_each(3, rows * columns, |memory, n| {

@@ -9,7 +9,7 @@ use crate::cpu::machine::{Call, Fault, Outcome};
 use crate::cpu::memory::{Bit, Memory, special};
 
 const NO_TERMINATOR: Bit = special::m(8091);
-const MOST_BYTES: usize = 256;
+const MAX_BYTES: usize = 256;
 const NOT_A_NUMBER: Fault = Fault::value(0, "the text is not a sign and digits");
 
 pub(super) const ACTIONS: Functions = &[
@@ -101,13 +101,13 @@ fn bytes_per_word(call: &Call<'_>) -> usize {
 
 /// How many bytes the instruction works on, and the bytes of its first operand.
 fn bytes(call: &Call<'_>) -> Outcome<(usize, impl Fn(&Memory, usize) -> u8 + use<>)> {
-    let (count, each) = (call.count(2, 1, MOST_BYTES)?, bytes_per_word(call));
+    let (count, each) = (call.count(2, 1, MAX_BYTES)?, bytes_per_word(call));
     let word = words(call, count.div_ceil(each))?;
     Ok((count, move |memory: &Memory, n: usize| (word(memory, n / each) >> (n % each * 8)) as u8))
 }
 
 fn asci(call: &mut Call<'_>) -> Outcome {
-    let (count, each) = (call.count(2, 1, MOST_BYTES)?, bytes_per_word(call));
+    let (count, each) = (call.count(2, 1, MAX_BYTES)?, bytes_per_word(call));
     let (word, target) = (words(call, count.div_ceil(4))?, call.target(1, count.div_ceil(each))?);
     call.store_each(1, target.len(), |memory, n| {
         let character = |n: usize| {
@@ -120,7 +120,7 @@ fn asci(call: &mut Call<'_>) -> Outcome {
 }
 
 fn hex(call: &mut Call<'_>) -> Outcome {
-    let ((count, byte), mut result) = (bytes(call)?, [0; MOST_BYTES / 4]);
+    let ((count, byte), mut result) = (bytes(call)?, [0; MAX_BYTES / 4]);
     for digit in 0..count {
         let value = match byte(call.memory(), count - 1 - digit) {
             character @ b'0'..=b'9' => character - b'0',

@@ -7,7 +7,7 @@ use crate::cpu::machine::{Call, Outcome};
 use crate::cpu::memory::{Bit, layout, special};
 
 const HOLD_RAMP: Bit = special::m(8026);
-const MOST_OUTPUTS: usize = 64;
+const MAX_OUTPUTS: usize = 64;
 
 pub(super) const ACTIONS: Functions = &[("ALT", |call| call.update(0, |bit| bit ^ 1)), ("ABSD", absd)];
 pub(super) const COILS: Functions = &[
@@ -25,7 +25,7 @@ fn quiet_when_off(call: &mut Call<'_>, coil: super::Function) -> Outcome {
 }
 
 fn absd(call: &mut Call<'_>) -> Outcome {
-    let (position, count) = (call.number(1)?, call.count(3, 1, MOST_OUTPUTS)?);
+    let (position, count) = (call.number(1)?, call.count(3, 1, MAX_OUTPUTS)?);
     let table = call.source(0, 2 * count)?;
     call.store_each(2, count, |memory, n| {
         let (rise, fall) = (table.get(memory, 2 * n), table.get(memory, 2 * n + 1));
@@ -34,7 +34,7 @@ fn absd(call: &mut Call<'_>) -> Outcome {
 }
 
 fn incd(call: &mut Call<'_>) -> Outcome {
-    let steps = call.count(3, 1, MOST_OUTPUTS)?;
+    let steps = call.count(3, 1, MAX_OUTPUTS)?;
     let (table, counters, outputs) = (call.source(0, steps)?, call.target(1, 2)?, call.target(2, steps)?);
     let (counter, [count, step]) = (call.device(1)?, call.numbers(1)?);
     let step = usize::try_from(step).ok().filter(|&step| step < steps && call.power).unwrap_or(0);

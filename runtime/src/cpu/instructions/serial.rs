@@ -3,7 +3,7 @@
 use super::Functions;
 use crate::cpu::machine::peripherals::{
     channel::{Channel, Sending, Task},
-    text_frame::{Ending, FrameFormat, MOST_DATA, Mark},
+    text_frame::{Ending, FrameFormat, MAX_DATA, Mark},
 };
 use crate::cpu::machine::{Call, Fault, Machine, Outcome};
 use crate::cpu::memory::{
@@ -98,7 +98,7 @@ fn transfer(call: &mut Call<'_>, is_rs2: bool) -> Outcome {
         return Ok(());
     }
     let bytes_each = if !is_rs2 && call.in_byte_mode() { 1 } else { 2 };
-    let [to_send, to_receive] = [1, 3].map(|position| call.count(position, 0, MOST_DATA));
+    let [to_send, to_receive] = [1, 3].map(|position| call.count(position, 0, MAX_DATA));
     let (to_send, to_receive, number) = (to_send?, to_receive?, if is_rs2 { call.count(4, 1, 2)? as u8 } else { 1 });
     let source = Packed { words: call.source(0, to_send.div_ceil(bytes_each))?, bytes: to_send, bytes_each };
     let target = Packed { words: call.target(2, to_receive.div_ceil(bytes_each))?, bytes: to_receive, bytes_each };

@@ -226,7 +226,7 @@ impl Driver for ChannelDriver {
     }
 
     /// A printer that is out of paper holds the line for as long as it takes, and the program sees M8122 stay on.
-    fn bears_hold(&mut self, _: Duration, _: &mut ProcessImage) -> bool {
+    fn tolerates_flow_stop(&mut self, _: Duration, _: &mut ProcessImage) -> bool {
         true
     }
 }

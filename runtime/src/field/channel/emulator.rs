@@ -5,7 +5,7 @@ use std::{collections::HashMap, time::Duration};
 use softfx_io::modbus::{Frame, Framing};
 use softfx_ladder::{Invalid, TextEncoding};
 
-use crate::cpu::machine::peripherals::channel::MOST_WAITING;
+use crate::cpu::machine::peripherals::channel::MAX_WAITING;
 use crate::field::{EmulatedDevice, emulator::flag, modbus::Module};
 
 pub(super) struct Terminal {
@@ -52,7 +52,7 @@ impl Terminal {
     }
 
     fn queue(&mut self, bytes: &[u8]) {
-        self.to_send.extend(bytes.iter().take(MOST_WAITING.saturating_sub(self.to_send.len())));
+        self.to_send.extend(bytes.iter().take(MAX_WAITING.saturating_sub(self.to_send.len())));
     }
 
     fn answer(&mut self, request: &Frame) {

@@ -8,7 +8,7 @@ use super::{EmulatedDevice, text_keys};
 use crate::settings::parse_within;
 
 /// An emulator with more to say than this is left to keep the rest.
-const MOST_DELAYED: usize = 4096;
+const MAX_DELAYED: usize = 4096;
 
 /// It adds the keys that every emulator has.
 pub(crate) struct Installed {
@@ -59,7 +59,7 @@ impl Installed {
 
     pub(super) fn transmit(&mut self, now: Duration) -> Option<Vec<u8>> {
         let is_due = |delayed: &VecDeque<(Duration, _)>| delayed.front().is_some_and(|(due, _)| *due <= now);
-        while self.is_awake(now) && self.delayed.len() < MOST_DELAYED && !is_due(&self.delayed) {
+        while self.is_awake(now) && self.delayed.len() < MAX_DELAYED && !is_due(&self.delayed) {
             let Some(bytes) = self.device.transmit(now).filter(|_| !self.is_unplugged) else { break };
             self.delayed.push_back((now + self.reply_delay, bytes));
         }

@@ -12,7 +12,7 @@ use crate::cpu::plc::Terminals;
 use crate::field::{Direction, Driver, FieldLink, IoRefresh, LinkFacts, ProcessImage};
 
 /// A driver that polls without pause is cut off after this many exchanges at one instant.
-const MOST_ROUNDS: usize = 64;
+const MAX_ROUNDS: usize = 64;
 
 struct Line {
     /// Each with its name.
@@ -55,8 +55,8 @@ impl EmulatedLink {
         } = &mut *self.0.lock();
         let is_clear = emulators.iter().all(|(_, emulator)| emulator.is_clear_to_send());
         *held_since = (!is_clear).then(|| held_since.unwrap_or(now));
-        held_since.iter().for_each(|since| _ = driver.bears_hold(now - *since, image));
-        for _ in 0..MOST_ROUNDS {
+        held_since.iter().for_each(|since| _ = driver.tolerates_flow_stop(now - *since, image));
+        for _ in 0..MAX_ROUNDS {
             driver.advance(image, now);
             let sent = if is_clear { driver.transmit(image, now) } else { None };
             sent.iter().for_each(|bytes| image.activity.lock().record(Direction::Sent, bytes, now));

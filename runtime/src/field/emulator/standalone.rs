@@ -16,8 +16,8 @@ use crate::error::Error;
 
 const TICK: Duration = Duration::from_millis(2);
 /// So that an emulator with much to say does not keep its caller waiting.
-const MOST_SENDS: usize = 64;
-const MOST_LAST_READS: usize = 1024;
+const MAX_SENDS: usize = 64;
+const MAX_LAST_READS: usize = 1024;
 
 /// A field device that hosts connect to. A new TCP host takes the place of the last.
 pub struct Emulator {
@@ -49,7 +49,7 @@ impl Emulator {
             match self.listener.accept(if self.connection.is_none() { TICK } else { Duration::ZERO }) {
                 Ok(Some(connection)) => {
                     // What the last host sent before it left still counts.
-                    (0..MOST_LAST_READS).take_while(|_| self.exchange().is_ok_and(|length| length > 0)).for_each(drop);
+                    (0..MAX_LAST_READS).take_while(|_| self.exchange().is_ok_and(|length| length > 0)).for_each(drop);
                     self.connection = Some(connection);
                     self.emulator.connected(self.started.elapsed());
                 }
@@ -69,7 +69,7 @@ impl Emulator {
         if let Some(bytes) = buffer.get(..length).filter(|bytes| !bytes.is_empty()) {
             self.emulator.receive(bytes, self.started.elapsed());
         }
-        for bytes in std::iter::from_fn(|| self.emulator.transmit(self.started.elapsed())).take(MOST_SENDS) {
+        for bytes in std::iter::from_fn(|| self.emulator.transmit(self.started.elapsed())).take(MAX_SENDS) {
             self.connection.as_mut().map_or(Ok(()), |connection| connection.send(&bytes))?;
         }
         Ok(length)

@@ -14,7 +14,7 @@ const OUT_OF_STEP: u16 = 7;
 const OTHER_ORDER: u16 = 8;
 const OVERFLOW: u16 = 9;
 
-const MOST_WAITING: usize = 16;
+const MAX_WAITING: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sender {
@@ -122,11 +122,11 @@ impl NodeDriver {
     fn collect_frames(&mut self, image: &mut ProcessImage, now: Duration) {
         if let Some(responder) = &mut self.responder {
             responder.advance(self.can_send, &mut self.node.health, image, now);
-            let room = MOST_WAITING.saturating_sub(self.outgoing.len());
+            let room = MAX_WAITING.saturating_sub(self.outgoing.len());
             let frames = std::iter::from_fn(|| responder.next_frame(&self.node.health)).take(room);
             self.outgoing.extend(frames.map(|frame| Outgoing { sender: Sender::Node, frame: Ok(frame) }));
         }
-        while self.outgoing.len() < MOST_WAITING
+        while self.outgoing.len() < MAX_WAITING
             && let Some(SendBlock { outbox, .. }) = self.node.send
             && let Some(block) = image.take(outbox)
         {
@@ -135,7 +135,7 @@ impl NodeDriver {
         for (periodic, due) in self.node.periodic.iter().zip(&mut self.due) {
             let is_enabled =
                 self.can_send && image.is_running() && periodic.enable.is_none_or(|bit| image.output(bit) != [0]);
-            if is_enabled && now >= *due && self.outgoing.len() < MOST_WAITING {
+            if is_enabled && now >= *due && self.outgoing.len() < MAX_WAITING {
                 *due = if *due + periodic.period > now { *due } else { now } + periodic.period;
                 self.outgoing
                     .push_back(Outgoing { sender: Sender::Node, frame: frame_in(image.output(periodic.frame)) });
@@ -203,7 +203,7 @@ impl Driver for NodeDriver {
         first_after(now, self.due.iter().copied().chain(responder).chain(is_busy.then_some(now + SOON)))
     }
 
-    fn bears_hold(&mut self, time: Duration, _: &mut ProcessImage) -> bool {
+    fn tolerates_flow_stop(&mut self, time: Duration, _: &mut ProcessImage) -> bool {
         self.can_send = time <= LONGEST_HOLD;
         true
     }

@@ -16,8 +16,8 @@ use super::Script;
 use crate::error::Error;
 use crate::field::{EmulatedDevice, Emulator, emulator::flag};
 
-const MOST_LOGGED: usize = 32;
-const MOST_INJECTED: usize = 4096;
+const MAX_LOGGED: usize = 32;
+const MAX_INJECTED: usize = 4096;
 
 pub(super) struct Adapter {
     unit: Option<(Script, Machine)>,
@@ -55,13 +55,13 @@ impl Adapter {
 
     fn note(&mut self, line: String) {
         self.log.push_back(line);
-        self.log.drain(..self.log.len().saturating_sub(MOST_LOGGED));
+        self.log.drain(..self.log.len().saturating_sub(MAX_LOGGED));
     }
 
     fn inject(&mut self, text: &str) -> Result<(), Invalid> {
         let wrong = |bad| Invalid::new(format!("`{text}` is not a frame: {bad}"), "write 1 360: 00 01 12");
         let frame = text.parse().map_err(wrong)?;
-        if self.injected.len() < MOST_INJECTED {
+        if self.injected.len() < MAX_INJECTED {
             self.injected.push_back(frame);
         }
         Ok(())

@@ -9,9 +9,9 @@ use super::{BLOCK_WORDS, Filter, MaskedByte, Node, Periodic, STATUS_WORD, Script
 use crate::field::{FieldLink, FieldReader, Inbox, OnLoss, ReceiveSignal, SendSignal, Wiring};
 use crate::settings::{Entry, Table, choose, existing_file, parse_within};
 
-const MOST_RECEIVED: usize = 256;
+const MAX_RECEIVED: usize = 256;
 /// While this many are waiting for the adapter, `request` stays on.
-const MOST_TO_SEND: usize = 4;
+const MAX_TO_SEND: usize = 4;
 
 pub(crate) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> Vec<FieldLink> {
     top.tables("iebus", |table| {
@@ -47,7 +47,7 @@ fn inbox(table: &mut Table<'_>, reader: &mut FieldReader<'_>, wiring: &mut Wirin
         }
         None => ReceiveSignal::Ready(ready?),
     };
-    Some(wiring.inbox(signal, block?, MOST_RECEIVED))
+    Some(wiring.inbox(signal, block?, MAX_RECEIVED))
 }
 
 fn responder(table: &mut Table<'_>, reader: &mut FieldReader<'_>, wiring: &mut Wiring) -> Option<responder::Settings> {
@@ -88,7 +88,7 @@ fn node(table: &mut Table<'_>, name: &str, reader: &mut FieldReader<'_>, wiring:
         let request = table.required("request", "\"M300\"").and_then(|entry| reader.target(entry, 1, 0));
         let pending = table.optional("pending").and_then(|entry| reader.target(entry, 1, 0));
         let status = wiring.input(block?.skip(STATUS_WORD).take(1)?, OnLoss::Hold);
-        let outbox = wiring.outbox(SendSignal::Request(request?), vec![block?], MOST_TO_SEND);
+        let outbox = wiring.outbox(SendSignal::Request(request?), vec![block?], MAX_TO_SEND);
         wiring.pending.extend(pending.map(|bit| (outbox, bit)));
         Some(SendBlock { outbox, status })
     });

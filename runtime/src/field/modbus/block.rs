@@ -7,7 +7,7 @@ use softfx_io::modbus::Span;
 use crate::field::{Input, Output, ProcessImage, rhythm::Rhythm};
 
 /// As many as a unit is taken to keep back.
-const MOST_LATE_REPLIES: u8 = 2;
+const MAX_LATE_REPLIES: u8 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Transfer {
@@ -123,7 +123,7 @@ impl RemoteBlock {
     /// An RTU request has timed out. The acknowledgement of a write of several values does not repeat them.
     pub(super) fn expect_late_acknowledgement(&mut self) {
         if matches!(self.transfer, Transfer::Write { single: false, .. }) {
-            self.acknowledgements_needed = (self.acknowledgements_needed.max(1) + 1).min(MOST_LATE_REPLIES + 1);
+            self.acknowledgements_needed = (self.acknowledgements_needed.max(1) + 1).min(MAX_LATE_REPLIES + 1);
         }
     }
 

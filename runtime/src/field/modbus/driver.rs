@@ -18,7 +18,7 @@ const BETWEEN_PROBES: Duration = Duration::from_secs(1);
 /// The longest that reads wait for a late reply to pass.
 const LONGEST_HOLD: Duration = Duration::from_secs(2);
 /// Time-outs in a row, with no byte between, after which a socket is opened again.
-const MOST_SILENCES: u32 = 5;
+const MAX_SILENCES: u32 = 5;
 /// The least time for which the whole line may be silent, before the blocks that wait for their turn are lost.
 const SHORTEST_LINE_TIMEOUT: Duration = Duration::from_secs(1);
 const LONGEST_FRAME: usize = 256;
@@ -233,7 +233,7 @@ impl Driver for ModbusDriver {
     }
 
     fn wants_new_link(&self) -> bool {
-        self.line.is_socket && self.wire.silences >= MOST_SILENCES && self.line.units.iter().all(|it| it.is_silent())
+        self.line.is_socket && self.wire.silences >= MAX_SILENCES && self.line.units.iter().all(|it| it.is_silent())
     }
 
     fn shut_down(&mut self, now: Duration) {

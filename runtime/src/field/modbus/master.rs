@@ -6,7 +6,7 @@ use std::time::Duration;
 use softfx_io::modbus::{Exception, Frame, Framing, Request, frame_gap};
 
 /// Room for a few replies of the greatest length, with an echo of the request and some noise.
-const MOST_KEPT: usize = 1024;
+const MAX_KEPT: usize = 1024;
 
 struct OpenRequest {
     request: Request,
@@ -94,7 +94,7 @@ impl Master {
         self.heard = now;
         let open = self.open.as_mut()?;
         open.received.extend(bytes);
-        open.received.drain(..open.received.len().saturating_sub(MOST_KEPT));
+        open.received.drain(..open.received.len().saturating_sub(MAX_KEPT));
         let (pdu, length) = open.frame.find_reply(open.example_reply.clone(), &open.received)?;
         let reply = Reply { values: open.request.parse_reply(&pdu), has_strays: length < open.received.len() };
         self.open = None;

@@ -19,9 +19,9 @@ use crate::field::{FieldLink, FieldReader, Inbox, Outbox, Output, ReceiveSignal,
 use crate::settings::{Entry, Table, choose, parse_within};
 
 const ONE_STATION: &str = "a station from 0 to 31";
-const MOST_TOUCHES: usize = 1024;
+const MAX_TOUCHES: usize = 1024;
 /// How many edges of one bit may wait for the worker.
-const MOST_EDGES: usize = 32;
+const MAX_EDGES: usize = 32;
 
 /// Reads every `[[panel]]`, and gives one field link for each link that has panels.
 pub(crate) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> Vec<FieldLink> {
@@ -237,7 +237,7 @@ impl Parts<'_, '_> {
             let when = table.required("when", "\"M10\"").and_then(|entry| self.reader.source(entry, 1, 0));
             let shape = table.required("shape", "\"line\"")?.text(|word| choose(word, &SHAPES.map(|it| (it, it))))?;
             let template = Template::read(shape, table, self.reader, self.code_page)?;
-            Some((self.wiring.outbox(SendSignal::Edge(when?), template.blocks.clone(), MOST_EDGES), template))
+            Some((self.wiring.outbox(SendSignal::Edge(when?), template.blocks.clone(), MAX_EDGES), template))
         };
         entries.into_iter().filter_map(|entry| entry.table(&mut drawing)?).collect()
     }
@@ -261,7 +261,7 @@ impl Parts<'_, '_> {
         interrupt?.table(|table| {
             let code = table.required("code", "\"D50\"").and_then(|entry| self.reader.target(entry, 1, 1));
             let pulse = table.required("pulse", "\"M50\"").and_then(|entry| self.reader.target(entry, 1, 0));
-            Some(self.wiring.inbox(ReceiveSignal::Pulse(pulse?), code?, MOST_TOUCHES))
+            Some(self.wiring.inbox(ReceiveSignal::Pulse(pulse?), code?, MAX_TOUCHES))
         })?
     }
 }

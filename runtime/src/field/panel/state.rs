@@ -22,8 +22,8 @@ const TOUCH_DROPPED: u16 = 262;
 const TOO_MANY_DRAWINGS: u16 = 263;
 const OUT_OF_RANGE: u16 = 264;
 
-const MOST_HELD_TOUCHES: usize = 1024;
-const MOST_DRAWINGS: usize = 256;
+const MAX_HELD_TOUCHES: usize = 1024;
+const MAX_DRAWINGS: usize = 256;
 /// How soon all outputs are written again, once a write may have been lost.
 const AFTER_DOUBT: Duration = Duration::from_secs(1);
 
@@ -102,7 +102,7 @@ impl PanelState {
                 let command = Command::Draw(template.fill(&values, 0));
                 match command.check(Framing::Lan) {
                     Err(nak) => self.panel.health.error(image, OUT_OF_RANGE, nak.meaning()),
-                    Ok(()) if self.drawings.len() >= MOST_DRAWINGS => dropped += 1,
+                    Ok(()) if self.drawings.len() >= MAX_DRAWINGS => dropped += 1,
                     Ok(()) => self.drawings.push_back(command),
                 }
             }
@@ -269,7 +269,7 @@ impl PanelState {
                 self.next_refresh = Some(self.next_refresh.unwrap_or(Duration::MAX).min(now + AFTER_DOUBT));
             }
             Event::Interrupt(_) if self.panel.touches.is_none() => {}
-            Event::Interrupt(_) if self.held_touches.len() >= MOST_HELD_TOUCHES => {
+            Event::Interrupt(_) if self.held_touches.len() >= MAX_HELD_TOUCHES => {
                 self.drop_touch("too many are waiting", image);
             }
             Event::Interrupt(code) => {

@@ -10,7 +10,7 @@ use crate::cpu::memory::Block;
 use crate::field::FieldReader;
 use crate::settings::{Entry, Table, choose};
 
-const MOST_BYTES: usize = 99;
+const MAX_BYTES: usize = 99;
 /// A character of UTF-8 takes up to three bytes where the panel takes one.
 const STRING_WORDS: usize = 150;
 const X: RangeInclusive<i64> = 0..=1023;
@@ -58,7 +58,7 @@ impl Template {
         }
         if let Shape::Text { bytes, .. } = &mut drawing.shape {
             let text = printable(values.get(self.variable.len()..).unwrap_or_default(), self.encoding);
-            *bytes = self.code_page.encode(&text, self.width.unwrap_or(MOST_BYTES));
+            *bytes = self.code_page.encode(&text, self.width.unwrap_or(MAX_BYTES));
             bytes.resize(self.width.unwrap_or(bytes.len().max(least).max(1)), b' ');
         }
         drawing
@@ -77,7 +77,7 @@ impl Template {
         let Keys { variable, mut blocks, is_complete, .. } = keys;
         let mut width = None;
         if let Shape::Text { style, .. } = shape {
-            width = number(table, "width", 1..=MOST_BYTES as i64);
+            width = number(table, "width", 1..=MAX_BYTES as i64);
             blocks.push(reader.string(table.required("from", "\"D100\"")?, STRING_WORDS)?);
             code_page = match style.map(|style| style.font) {
                 _ if matches!(code_page, CodePage::SevenBit) => code_page,

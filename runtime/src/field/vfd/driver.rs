@@ -78,7 +78,7 @@ impl Driver for VfdDriver {
         first_after(now, times.chain([self.free_at]))
     }
 
-    fn bears_hold(&mut self, time: Duration, image: &mut ProcessImage) -> bool {
+    fn tolerates_flow_stop(&mut self, time: Duration, image: &mut ProcessImage) -> bool {
         if !self.modules.iter().any(Module::is_listening) && time > self.reported_hold + BUSY_TOO_LONG {
             self.reported_hold = time;
             for module in &mut self.modules {

@@ -7,7 +7,7 @@ use softfx_ladder::Invalid;
 use super::{
     fields::Bounds,
     macro_file,
-    macros::{Area, Bytes, FROM_SLOTS, MOST_RECEIVED, Macro, RAM_SLOT, Receive, SLOT_BYTES},
+    macros::{Area, Bytes, FROM_SLOTS, MAX_RECEIVED, Macro, RAM_SLOT, Receive, SLOT_BYTES},
     script::MARK_ADDRESS,
     settings::{Parts, duration},
 };
@@ -16,7 +16,7 @@ use crate::field::{OnLoss, ReceiveSignal, SendSignal};
 use crate::settings::{Table, choose, existing_file};
 
 /// What the module's receive buffer holds beside the question that follows.
-const MOST_SENT: usize = 200;
+const MAX_SENT: usize = 200;
 
 impl Parts<'_, '_> {
     fn area(&mut self, table: &mut Table<'_>) -> Option<Area> {
@@ -55,7 +55,7 @@ impl Parts<'_, '_> {
     fn receive(&mut self, table: &mut Table<'_>) -> Option<Receive> {
         let to = table.required("to", "\"D200\"");
         let count = table.optional("count");
-        let most: usize = table.required("bytes", "8")?.integer(1..=MOST_RECEIVED as i64)?;
+        let most: usize = table.required("bytes", "8")?.integer(1..=MAX_RECEIVED as i64)?;
         let mut input = |entry, words| Some(self.wiring.input(self.reader.target(entry, words, 1)?, OnLoss::Hold));
         Some(Receive { count: count.and_then(|entry| input(entry, 1)), to: input(to?, most.div_ceil(2))?, most })
     }
@@ -70,7 +70,7 @@ impl Parts<'_, '_> {
                 table.optional("address").and_then(|it| it.integer(0..=i64::from(MARK_ADDRESS) - 2)).unwrap_or(0);
             Some((self.bytes(table, (MARK_ADDRESS - address).into(), &mut blocks)?, address))
         });
-        let send = table.table("send", |table| self.bytes(table, MOST_SENT, &mut blocks)).flatten();
+        let send = table.table("send", |table| self.bytes(table, MAX_SENT, &mut blocks)).flatten();
         let end_byte = table.optional("end_byte").and_then(|entry| entry.integer(0..=255));
         let start = table.optional("start").and_then(|entry| self.reader.source(entry, 1, 0));
         let start = start.map(|bit| self.wiring.outbox(SendSignal::Edge(bit), blocks, 4));

@@ -10,7 +10,7 @@ use crate::field::{Inbox, Input, Outbox, Output, ProcessImage};
 pub(super) const RAM_SLOT: u8 = 0;
 pub(super) const FROM_SLOTS: u8 = 4;
 pub(super) const SLOT_BYTES: usize = 0x1000;
-pub(super) const MOST_RECEIVED: usize = 1024;
+pub(super) const MAX_RECEIVED: usize = 1024;
 
 /// The part of the screen that a macro owns, and when.
 #[derive(Clone, Debug)]

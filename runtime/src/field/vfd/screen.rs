@@ -11,7 +11,7 @@ use super::{
 use crate::field::ProcessImage;
 
 /// An image is cut into commands of this much data, so that a newer value never waits long.
-const MOST_IMAGE_BYTES: usize = 128;
+const MAX_IMAGE_BYTES: usize = 128;
 
 #[derive(Clone)]
 struct ShownCell {
@@ -127,7 +127,7 @@ impl Screen {
         };
         let (cell_width, rows) = field.cell();
         if !matches!(field.content, Content::Text { .. }) {
-            last = last.min(first + MOST_IMAGE_BYTES / usize::from(rows) - 1);
+            last = last.min(first + MAX_IMAGE_BYTES / usize::from(rows) - 1);
         }
         // Both halves of a two-byte character go together.
         first -= usize::from(cells[first].is_empty());

@@ -7,7 +7,7 @@ use std::{collections::VecDeque, time::Duration};
 
 use softfx_io::gu3900b::{Command, Store, packets};
 
-use super::{macros::MOST_RECEIVED, record::READ_RECORD};
+use super::{macros::MAX_RECEIVED, record::READ_RECORD};
 
 pub(super) const REPLY_TIME: Duration = Duration::from_millis(500);
 pub(super) const MARK_ADDRESS: u16 = 0x3FE;
@@ -177,8 +177,8 @@ impl Script {
     pub(super) fn receive(&mut self, bytes: &[u8]) -> Option<(Question, Vec<u8>)> {
         let received = self.received.as_mut()?;
         let mark = self.mark;
-        if received.len() > MOST_RECEIVED + PIECE {
-            received.drain(MOST_RECEIVED..received.len() - PIECE);
+        if received.len() > MAX_RECEIVED + PIECE {
+            received.drain(MAX_RECEIVED..received.len() - PIECE);
         }
         received.extend(bytes);
         let question = self.asked?.question;

@@ -10,8 +10,8 @@ const DRAWN_WIDTHS = { usual: 900, narrow: 396 };
 /** A rung that would have to be smaller is scrolled to instead, so that its text can be read. */
 const SMALLEST_SCALE = 0.8;
 const LARGEST_SCALE = 1.25;
-const MOST_RUNGS = 100;
-const MOST_VALUES = 900;
+const MAX_RUNGS = 100;
+const MAX_VALUES = 900;
 
 const view = byId("ladder");
 const sheet = byId("rungs");
@@ -45,7 +45,7 @@ function rungAt(y) {
 /** @returns {{ from: number, count: number }} The rungs in view, and half a screen more each way. */
 export function nearRungs() {
   const from = rungAt(view.scrollTop - view.clientHeight / 2);
-  return { from, count: Math.min(rungAt(view.scrollTop + view.clientHeight * 1.5) + 1 - from, MOST_RUNGS) };
+  return { from, count: Math.min(rungAt(view.scrollTop + view.clientHeight * 1.5) + 1 - from, MAX_RUNGS) };
 }
 
 /** @returns {boolean} */
@@ -153,7 +153,7 @@ export function operandAt(part) {
 /** @returns {string[]} */
 export function wantedValues() {
   const places = [...sheet.querySelectorAll("[data-value]")];
-  return [...new Set(places.map((place) => place.getAttribute("data-value") ?? ""))].slice(0, MOST_VALUES);
+  return [...new Set(places.map((place) => place.getAttribute("data-value") ?? ""))].slice(0, MAX_VALUES);
 }
 
 /**

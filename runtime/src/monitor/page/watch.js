@@ -6,7 +6,7 @@ import { button, byId, make, onSubmit, openTab, setText } from "./dom.js";
 
 /** @import { Live } from "./api.js" */
 
-const MOST_ROWS = 40;
+const MAX_ROWS = 40;
 
 /** @type {Map<string, HTMLElement>} The place for each value. */
 const rows = new Map();
@@ -21,7 +21,7 @@ function remember() {
  * @returns {void}
  */
 function add(name) {
-  if (!name || rows.has(name) || rows.size === MOST_ROWS) return;
+  if (!name || rows.has(name) || rows.size === MAX_ROWS) return;
   const input = Object.assign(make("input", "control present"), { placeholder: "set", ariaLabel: `New value of ${name}` });
   input.addEventListener("keydown", async ({ key }) => {
     if (key === "Enter" && (await set(name, input.value))) input.value = "";

@@ -53,7 +53,7 @@ impl McServer {
         Listener::open(&self.link, fx::LINE, Protocol::Mc, &self.access)
     }
 
-    pub(crate) fn converse(&self, mut client: Conversation<'_>) -> io::Result<()> {
+    pub(crate) fn serve_client(&self, mut client: Conversation<'_>) -> io::Result<()> {
         let plc = client.plc();
         let mut buffer = vec![0; LONGEST_DATAGRAM];
         let mut waiting = Vec::new();

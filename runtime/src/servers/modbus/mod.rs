@@ -30,7 +30,7 @@ impl ModbusServer {
         Listener::open(&self.link, LINE, protocol, &self.access)
     }
 
-    pub(crate) fn converse(&self, mut client: Conversation<'_>) -> io::Result<()> {
+    pub(crate) fn serve_client(&self, mut client: Conversation<'_>) -> io::Result<()> {
         let settings = SlaveSettings {
             map: self.map,
             framing: self.framing,

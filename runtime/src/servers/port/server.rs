@@ -25,7 +25,11 @@ impl Port {
         Listener::open(&self.link, fx::LINE, Protocol::ProgrammingPort, &self.access)
     }
 
-    pub(crate) fn converse(&self, program: &Arc<Mutex<ProgramMemory>>, mut client: Conversation<'_>) -> io::Result<()> {
+    pub(crate) fn serve_client(
+        &self,
+        program: &Arc<Mutex<ProgramMemory>>,
+        mut client: Conversation<'_>,
+    ) -> io::Result<()> {
         let mut session = Session::new(client.plc(), program, self);
         let (mut deframer, mut buffer, mut usual_baud) = (Deframer::default(), [0; 1024], None);
         while client.goes_on() {

@@ -11,11 +11,11 @@ use crate::cpu::value::{Expectation, Value};
 use crate::sim::Simulation;
 
 /// A failure is kept until the last test has run, so it must stay small.
-const MOST_PROBLEMS: usize = 100;
+const MAX_PROBLEMS: usize = 100;
 const LONGEST_SHOWN: usize = 2000;
 /// A failure shows this many changes of each of its first values.
 const LAST_CHANGES: usize = 5;
-const MOST_EXPLAINED: usize = 10;
+const MAX_EXPLAINED: usize = 10;
 const RECORD_MEGABYTES: usize = 64;
 
 /// What went wrong, and the offset of the text that it is about.
@@ -85,7 +85,7 @@ impl Player<'_> {
                     Expected::Value(expectation) => Some(self.last_changes(&expectation.value)),
                     Expected::Emulated(_) => None,
                 });
-                failure(self, &format!("step {number}{name}"), problems, values.take(MOST_EXPLAINED).collect())
+                failure(self, &format!("step {number}{name}"), problems, values.take(MAX_EXPLAINED).collect())
             })?;
         }
         self.all_errors_happened().map_err(|problems| failure(self, "after the last step", problems, Vec::new()))
@@ -129,7 +129,7 @@ impl Player<'_> {
             self.scan(*at)?;
         }
         let Some(first) = self.unmet(step).next() else { return Ok(()) };
-        let problems = self.unmet(step).take(MOST_PROBLEMS).map(|unmet| self.describe(&unmet.it, step.when)).collect();
+        let problems = self.unmet(step).take(MAX_PROBLEMS).map(|unmet| self.describe(&unmet.it, step.when)).collect();
         Err(Located { at: first.at, it: problems })
     }
 

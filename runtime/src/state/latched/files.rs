@@ -27,13 +27,13 @@ pub(super) fn save(store: &Store, content: &[u8]) -> io::Result<()> {
 
 /// Before a save with other latch ranges: if that would drop stored values, says so and keeps a copy of the file.
 pub(super) fn keep_dropped_values(store: &Store, latches: &Latches) -> io::Result<()> {
-    const MOST_NAMED: usize = 20;
+    const MAX_NAMED: usize = 20;
     let stored = [CURRENT, PREVIOUS].into_iter().find_map(|name| store.read(name, Kind::Latched).ok()?);
     let dropped = stored.as_deref().and_then(Latched::parse).map(|it| it.dropped_by(latches)).unwrap_or_default();
     let Some(stored) = stored.filter(|_| !dropped.is_empty()) else { return Ok(()) };
     let kept = free_name(store, "before-change");
-    let named = Vec::from_iter(dropped.iter().take(MOST_NAMED).map(ToString::to_string)).join(", ");
-    let (count, more) = (dropped.len(), if dropped.len() > MOST_NAMED { ", ..." } else { "" });
+    let named = Vec::from_iter(dropped.iter().take(MAX_NAMED).map(ToString::to_string)).join(", ");
+    let (count, more) = (dropped.len(), if dropped.len() > MAX_NAMED { ", ..." } else { "" });
     warn!(
         "the latch ranges have changed, and {count} stored values are no longer latched: {named}{more}. They are kept in {}",
         store.path(&kept).display()

@@ -22,7 +22,7 @@ use crate::test_support::random_programs::{Generator, POWER, Sample};
 /// For each spelling. The variable SOFTFX_SAMPLES asks for a longer search.
 const SAMPLES: usize = 10;
 /// A spelling that has not yet run without an error gets this many.
-const MOST_SAMPLES: usize = 5000;
+const MAX_SAMPLES: usize = 5000;
 const RUNG: [bool; 5] = [false, true, true, false, true];
 
 struct Stopped;
@@ -223,7 +223,7 @@ fn no_instruction_panics_or_writes_outside_its_destinations() {
         let mut generator =
             Generator::new(spelling.bytes().fold(0, |seed: u64, it| seed.rotate_left(8) ^ u64::from(it)));
         let mut has_succeeded = false;
-        for count in 1..=MOST_SAMPLES.max(samples) {
+        for count in 1..=MAX_SAMPLES.max(samples) {
             let (sample, chosen) = (generator.sample(row, spelling), [(); 2].map(|()| generator.below(memories.len())));
             let played = catch_unwind(AssertUnwindSafe(|| play(&sample, chosen.map(|n| &*memories[n]), &specials)));
             has_succeeded |= (played.unwrap_or(Err("it panicked".to_owned())))

@@ -9,9 +9,9 @@ use crate::cpu::memory::{
 };
 
 /// The bytes that may wait for the next scan.
-pub(crate) const MOST_WAITING: usize = 2 * LONGEST_FRAME;
+pub(crate) const MAX_WAITING: usize = 2 * LONGEST_FRAME;
 /// The most bits that a Modbus reply holds.
-const MOST_VALUES: usize = 2000;
+const MAX_VALUES: usize = 2000;
 
 /// The operands and the settings of an ADPRW. What it writes is the data of its order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,14 +108,14 @@ pub(crate) struct Feedback {
 impl Default for Feedback {
     fn default() -> Self {
         let (has_driver, is_connected, has_lost_bytes, silence_ms, progress) = Default::default();
-        let (received, values) = (VecDeque::with_capacity(MOST_WAITING), Vec::with_capacity(MOST_VALUES));
+        let (received, values) = (VecDeque::with_capacity(MAX_WAITING), Vec::with_capacity(MAX_VALUES));
         Self { has_driver, is_connected, received, has_lost_bytes, silence_ms, progress, values }
     }
 }
 
 impl Feedback {
     pub(crate) fn receive(&mut self, byte: u8, silence_ms: u32) {
-        if self.received.len() == MOST_WAITING {
+        if self.received.len() == MAX_WAITING {
             self.received.clear();
             self.has_lost_bytes = true;
         }

@@ -1,8 +1,8 @@
 //! The frames of RS and RS2: header, data, terminator, sum, and CR LF.
 
 /// The most data in a frame, and the most bytes of a whole one.
-pub(crate) const MOST_DATA: usize = 4096;
-pub(super) const LONGEST_FRAME: usize = MOST_DATA + 16;
+pub(crate) const MAX_DATA: usize = 4096;
+pub(super) const LONGEST_FRAME: usize = MAX_DATA + 16;
 const CR_LF: [u8; 2] = *b"\r\n";
 
 /// A header or a terminator.

@@ -8,7 +8,7 @@ use softfx_ladder::Invalid;
 use crate::settings::{Table, choose};
 
 /// A string must fit in one request, or half of it could be old.
-const MOST_CHARACTERS: i64 = 200;
+const MAX_CHARACTERS: i64 = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Layout {
@@ -39,7 +39,7 @@ impl Span {
             [None, Some(bits), None] => (bits.integer(1..=16 * last)?, Layout::Bits),
             [None, None, Some(characters)] => {
                 let order = table.text("byte_order", |it| choose(it, &[("high-first", true), ("low-first", false)]));
-                (characters.integer(1..=MOST_CHARACTERS)?, Layout::Text { high_first: order.unwrap_or(true) })
+                (characters.integer(1..=MAX_CHARACTERS)?, Layout::Text { high_first: order.unwrap_or(true) })
             }
             _ => {
                 let message = "a block needs either `words` or `bits`, or for a string `characters`";

@@ -7,7 +7,7 @@ use tracing::{info, warn};
 
 use super::{
     image::ProgramImage,
-    parameters::{BadParameter, FX2N_STEPS, MOST_STEPS, Parameters},
+    parameters::{BadParameter, FX2N_STEPS, MAX_STEPS, Parameters},
 };
 use crate::cpu::memory::Latches;
 use crate::cpu::plc::{CpuSettings, LoadedProgram, ProgramError};
@@ -38,7 +38,7 @@ fn too_long(program: &Program, steps: usize, model: &str, most: usize) -> Option
 /// The error says why it has none.
 fn steps_of(program: &Program) -> Result<Vec<u16>, String> {
     let words = program.encode().map_err(|report| first_problem(&report).unwrap_or_default())?;
-    too_long(program, words.len(), "FX3U", MOST_STEPS).map_or(Ok(words), Err)
+    too_long(program, words.len(), "FX3U", MAX_STEPS).map_or(Ok(words), Err)
 }
 
 /// The steps of program memory that a PLC has with this program file.

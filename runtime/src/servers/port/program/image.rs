@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{
-    parameters::{self, MOST_STEPS, Parameters},
+    parameters::{self, MAX_STEPS, Parameters},
     search,
 };
 
@@ -44,7 +44,7 @@ impl ProgramImage {
             hidden: program.is_none(),
         };
         image.steps =
-            program.unwrap_or_default().iter().copied().chain(std::iter::repeat(NOP)).take(MOST_STEPS).collect();
+            program.unwrap_or_default().iter().copied().chain(std::iter::repeat(NOP)).take(MAX_STEPS).collect();
         image.update_sum();
         image
     }
@@ -83,7 +83,7 @@ impl ProgramImage {
 
     /// Puts in the steps of a program that is there already, hidden or in an older encoding, if they fit.
     pub(super) fn show(&mut self, program: &[u16]) {
-        self.parameters.make_room(program.len(), MOST_STEPS);
+        self.parameters.make_room(program.len(), MAX_STEPS);
         if program.len() <= self.parameters.program_steps() {
             self.steps.iter_mut().zip(program).for_each(|(step, word)| *step = *word);
             self.hidden = false;

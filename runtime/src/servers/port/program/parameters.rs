@@ -8,9 +8,9 @@ use crate::cpu::memory::{Latches, SETTABLE};
 
 pub(crate) const LENGTH: usize = 0x5C;
 /// In steps.
-pub(crate) const CAPACITIES: [usize; 6] = [2000, 4000, 8000, FX2N_STEPS, 32_000, MOST_STEPS];
+pub(crate) const CAPACITIES: [usize; 6] = [2000, 4000, 8000, FX2N_STEPS, 32_000, MAX_STEPS];
 pub(crate) const FX2N_STEPS: usize = 16_000;
-pub(crate) const MOST_STEPS: usize = 64_000;
+pub(crate) const MAX_STEPS: usize = 64_000;
 
 /// Offsets in the block.
 const CAPACITY: usize = 0x00;
@@ -39,7 +39,7 @@ impl Parameters {
         let mut block = Self([0; LENGTH]);
         block.0[KEYWORD_AND_TITLE].fill(b' ');
         block.set_capacity(8000);
-        block.make_room(steps, MOST_STEPS);
+        block.make_room(steps, MAX_STEPS);
         block.set_latches(&Latches::default());
         block
     }
@@ -86,7 +86,7 @@ impl Parameters {
 
     /// In steps. While the field is wrong, all of the memory can be reached.
     pub(crate) fn capacity(&self) -> usize {
-        self.valid_capacity().unwrap_or(MOST_STEPS)
+        self.valid_capacity().unwrap_or(MAX_STEPS)
     }
 
     pub(crate) fn valid_capacity(&self) -> Option<usize> {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use softfx_ladder::{Area, Device, DeviceNames, Program};
 
-const MOST_NAMED: usize = 64;
+const MAX_NAMED: usize = 64;
 
 /// Every Y that the new program does not write, and every M that only the old one wrote: it may feed an output too.
 pub(super) fn candidates(old: &Program, new: &Program) -> Vec<Device> {
@@ -30,7 +30,7 @@ fn driven(program: &Program) -> BTreeSet<Device> {
 
 pub(super) fn describe(left_on: &[Device], names: &DeviceNames) -> Option<String> {
     let named = |&device: &Device| names.get(device).map_or(device.to_string(), |name| format!("{device} ({name})"));
-    let mut listed: Vec<_> = left_on.iter().take(MOST_NAMED).map(named).collect();
-    listed.extend(left_on.len().checked_sub(MOST_NAMED + 1).map(|more| format!("and {} more", more + 1)));
+    let mut listed: Vec<_> = left_on.iter().take(MAX_NAMED).map(named).collect();
+    listed.extend(left_on.len().checked_sub(MAX_NAMED + 1).map(|more| format!("and {} more", more + 1)));
     (!listed.is_empty()).then(|| format!("on, and no longer driven by the program: {}", listed.join(", ")))
 }
