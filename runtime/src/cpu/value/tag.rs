@@ -83,6 +83,12 @@ impl Notation {
     pub fn tag<T: TagType>(&self, written: &str) -> Result<Tag<T>, Invalid> {
         // A mistake in the device is told without the view, which the user has not written.
         self.value(written)?;
+        if let Some((.., Some(view))) = self.split(written.trim()) {
+            return Err(Invalid::new(
+                format!("`{written}` has the view `:{view}`"),
+                "leave it out: the type gives the view",
+            ));
+        }
         let mut value = self.value(&format!("{}:{}", written.trim(), T::VIEW))?;
         if value.view != View::Text && value.block.len() != 1 {
             return Err(Invalid::new(format!("`{written}` is a range"), "make a tag for each of its members"));
