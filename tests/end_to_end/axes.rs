@@ -1,6 +1,6 @@
 //! Where an axis needs a setting, and what a real one publishes.
 
-use crate::support::{Folder, Plc};
+use crate::support::{Folder, Monitor, Plc};
 
 const MOVE: &str = "LD M8002\nSET M1\nLD M1\nDDRVA K300 K1000 Y0 Y4\nAND M8029\nRST M1\nSET Y10\nEND";
 
@@ -42,4 +42,31 @@ fn what_works_at_scan_rate_says_so_and_what_is_refused_says_what_to_use() {
     let odd = Folder::new("LD X0\nDHSCS K1 HSC0 Y0\nEND");
     odd.softfx("check main.il").exits(1, &["operand-kind"]);
     odd.softfx("check main.il --skip-unsupported").exits(0, &["it is skipped"]);
+}
+
+#[test]
+fn a_reload_keeps_a_move_whose_instruction_is_being_jumped_over() {
+    let list = "LD X0\nCJ P0\nLD M8000\nPLSV K1000 Y0 Y4\nAND M8329\nSET M0\nP0\nEND";
+    let plc = Plc::with_tables(list, "[[axis]]\noutput = 'Y0'\nspeed = 'D7000'");
+    plc.shows("D7000", "1000");
+    plc.set(&["X0=1"]);
+    plc.folder.softfx("reload").output();
+    plc.set(&["X0=0"]);
+    assert_eq!([plc.get("D7000"), plc.get("M0")], ["1000", "0"]);
+}
+
+#[test]
+fn the_keys_of_blocks_and_axes_are_the_same_in_a_running_simulation() {
+    let list = format!("LD M8000\nMOV U0\\G5 D0\n{MOVE}");
+    let settings = "program = 'main.il'\nport = { link = 'tcp:127.0.0.1:0' }\nmonitor = { listen = '127.0.0.1:0' }\n\
+                    block = { unit = 0 }\naxis = { output = 'Y0' }";
+    let start = |arguments| Monitor::of_plc(Plc::start(Folder::new(&list).with("plc.toml", settings), arguments, 1));
+    let monitor = start("--simulate");
+    assert_eq!(monitor.post("emulator", "key=block0.5&value=77"), 200);
+    monitor.plc.shows("Y10", "1");
+    assert_eq!(monitor.plc.get("D0"), "77");
+    assert_eq!(monitor.get("emulator?key=block0.5")["value"], "77");
+    assert_eq!(monitor.get("emulator?key=axis0.position")["value"], "300");
+    assert_eq!(monitor.post("emulator", "key=axis0.position&value=1"), 400);
+    assert_eq!(start("").post("emulator", "key=block0.5&value=77"), 404);
 }

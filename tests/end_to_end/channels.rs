@@ -1,13 +1,17 @@
 //! RS and ADPRW on real links.
 
-use std::{net::TcpListener, os::fd::OwnedFd};
+use std::{
+    io::{Read, Write},
+    net::TcpListener,
+    os::fd::OwnedFd,
+};
 
 use rustix::{
     pty::{self, OpenptFlags},
     termios,
 };
 
-use crate::support::{Dialogue, Plc, wait_for};
+use crate::support::{Dialogue, Monitor, Plc, wait_for};
 
 /// Sends each message back, between STX and ETX.
 const ECHO: &str = "LD M8002\nMOV H391 D8120\nLD M8000\nRS D100 D0 D200 K20\nLD M8123\nBMOV D200 D100 K10\nMOV D8123 D0\n\
@@ -49,4 +53,19 @@ fn adprw_times_out_on_a_link_that_is_absent() {
     let plc = Plc::with_tables(list, "[[channel]]\nlink = 'serial:absent'");
     plc.shows("D8402", "211");
     plc.logs("ADPRW to station 1, function 3H: no answer");
+}
+
+#[test]
+fn a_slave_is_told_of_in_the_log_like_any_server() {
+    let master = TcpListener::bind("127.0.0.1:0").unwrap();
+    let channel = format!("[[channel]]\nlink = 'tcp:{}'", master.local_addr().unwrap());
+    let monitor = Monitor::with_tables("LD M8411\nMOV H11 D8401\nMOV K1 D8414\nEND", &channel);
+    let mut stream = master.accept().unwrap().0;
+    assert_eq!(monitor.post("force", "value=D1=9"), 200);
+    // Function 6 writes 3 to register 1, and its reply repeats it.
+    let request = [0x01, 0x06, 0x00, 0x01, 0x00, 0x03, 0x98, 0x0B];
+    let mut reply = [0; 8];
+    stream.write_all(&request).and_then(|()| stream.read_exact(&mut reply)).unwrap();
+    assert_eq!((reply, monitor.plc.get("D1")), (request, "9".into()));
+    monitor.plc.logs("its device is forced; it came from the Modbus master on channel 1");
 }

@@ -147,3 +147,29 @@ fn an_error_flag_is_told_after_a_reload_too() {
     assert_eq!(monitor.post("reload", ""), 200);
     assert_eq!(monitor.get("status")["error_flag"], json!({ "fx_code": 6706, "step": 1 }));
 }
+
+fn scanning_every(period: &str, list: &str) -> Monitor {
+    let tables = format!("[scan]\nperiod = '{period}'\n[monitor]\nlisten = '127.0.0.1:0'");
+    Monitor::of_plc(crate::support::Plc::with_port(list, &tables))
+}
+
+#[test]
+fn stop_does_not_wait_for_reads() {
+    let monitor = scanning_every("200ms", &format!("LD M8000\nINC D200\n{}", "LD X0\nSET Y0\n".repeat(10)));
+    let scans = || monitor.plc.get("D200").parse::<u32>().unwrap();
+    let before = scans();
+    // Each asks for another rung, and so needs two scans of its own.
+    let _reads = Vec::from_iter((0..10).map(|rung| monitor.begin(&format!("GET /api/live?from={rung}&count=1"))));
+    assert_eq!(monitor.post("stop", ""), 200);
+    assert!(scans() - before < 15);
+}
+
+#[test]
+fn a_reload_that_takes_long_holds_up_no_other_request() {
+    let monitor = scanning_every("1h", "END");
+    monitor.plc.logs("running main.il");
+    let _reload = monitor.begin("POST /api/reload");
+    wait_for(|| monitor.plc.log().matches("using main.il").count() == 2);
+    assert_eq!(monitor.get("emulators"), serde_json::json!([]));
+    assert_eq!(monitor.post("force", "value=Q=1"), 400);
+}

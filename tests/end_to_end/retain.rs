@@ -128,3 +128,38 @@ fn parameters_that_were_stored_beside_hidden_steps_are_kept() {
     plc.dial().play("E01801004=50554D50");
     plc.dial().holds("2F00 01B2 8A41 8042 8600 8600 000F");
 }
+
+#[test]
+fn a_kill_leaves_what_a_release_of_the_forces_would() {
+    let monitor = crate::support::Monitor::with_tables("LD M500\nOUT Y0\nLD M8000\nDINC D200", EAGER);
+    assert_eq!(monitor.post("force", "value=M7000=1&value=D300=5"), 200);
+    let forced_at: i32 = monitor.plc.get("D200:i32").parse().unwrap();
+    // A saved M7000 would come first in the file, which `count_on_disk` does not allow.
+    wait_for(|| count_on_disk(&monitor.plc) > Some(forced_at));
+    let plc = monitor.plc.power_cycle();
+    assert_eq!([plc.get("M7000"), plc.get("D300")], ["0", "5"]);
+}
+
+#[test]
+fn a_simulation_follows_the_machine_and_never_changes_it() {
+    let simulate = |plc: Plc| Plc::start(plc.into_folder(Signal::TERM), "plc.toml --simulate", 1);
+    let run = |plc: Plc| restart(plc.into_folder(Signal::TERM));
+    let plc = Plc::with_tables("LD M8000\nMOV K1 D0\nEND", SELDOM);
+    plc.set(&["D200=5"]);
+    let plc = simulate(plc);
+    assert_eq!(plc.get("D200"), "5");
+    plc.set(&["D200=6"]);
+    fs::write(plc.folder.path("other.il"), "LD M8000\nMOV K2 D0\nEND").unwrap();
+    plc.folder.softfx(&format!("download other.il --at {}", plc.links[0])).output();
+
+    let plc = run(plc);
+    assert_eq!([plc.get("D200"), plc.get("D0")], ["5", "1"]);
+    let plc = simulate(plc);
+    assert_eq!([plc.get("D200"), plc.get("D0")], ["6", "2"]);
+
+    let plc = run(plc);
+    plc.set(&["D200=7"]);
+    let plc = simulate(plc);
+    assert_eq!([plc.get("D200"), plc.get("D0")], ["7", "2"]);
+    plc.logs("starts from the machine's state");
+}

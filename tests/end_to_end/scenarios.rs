@@ -149,3 +149,30 @@ fn junit_has_passes_failures_and_files_that_did_not_load() {
         assert!(xml.contains(part), "no {part} in {xml}");
     }
 }
+
+#[test]
+fn a_step_can_force_and_release() {
+    let steps = "force = { X0 = 1, Y0 = 0 } / wait = '2s' / expect = { 'T0:bit' = 1, Y0 = 0 } \
+        // set = { X0 = 0 } / expect = { X0 = 1 } \
+        // release = 'Y0' / expect = { Y0 = 1 } \
+        // release = ['X0'] / expect = { X0 = 0, Y0 = 0 }";
+    run(DELAY, &scenario(steps)).output();
+    for (step, phrase) in [
+        ("force = { M8037 = 1 }", "M8037 cannot be forced"),
+        ("force = { 'D0..D256' = 1 }", "no more than 256"),
+        ("release = 'Motor'", "neither a device nor a name"),
+    ] {
+        run(DELAY, &scenario(&format!("{step} / expect.Y0 = 0"))).exits(1, &["test.toml:3", phrase]);
+    }
+    let too_many = scenario("force = { 'D0..D255' = 1 } // force = { X0 = 1 } / expect.X0 = 1");
+    fails(DELAY, &too_many, "no more than 256");
+}
+
+#[test]
+fn a_released_input_follows_its_emulated_module_again() {
+    let settings = "program = 'main.il'\n[[modbus]]\nname = 'io'\nlink = 'serial:unused'\n\
+                    read = { input = 0, count = 8, to = 'X0' }";
+    let steps = "force = { X0 = 0 } // set = { io.input.0 = 1 } / expect.X0 = 0 / throughout = '500ms' \
+        // release = 'X0' / wait = '500ms' / expect = { X0 = 1, io.input.0 = 1 }";
+    Folder::new(DELAY).with("plc.toml", settings).with("test.toml", &scenario(steps)).softfx("test .").output();
+}

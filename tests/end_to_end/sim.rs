@@ -53,3 +53,11 @@ fn a_wrong_value_gets_advice_on_values() {
         assert!(!outcome.stderr.contains("operand"), "{outcome:?}");
     }
 }
+
+#[test]
+fn a_long_program_has_the_same_capacity_as_in_a_run() {
+    // 9,000 steps need the next size above 8,000.
+    let list = format!("{}END", "LD X0\nSET Y0\n".repeat(4500));
+    assert_eq!(Folder::new(&list).softfx("sim main.il --print D8102").output(), "D8102 = 16\n");
+    assert_eq!(crate::support::Plc::running(&list).get("D8102"), "16");
+}

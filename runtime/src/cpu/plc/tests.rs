@@ -104,3 +104,42 @@ fn a_single_scan_advances_timers_by_the_time_that_it_is_given() {
     }
     rig.set("M8037=0").scans(2).expect("T256=10020");
 }
+
+fn single_scan(rig: &mut Rig) -> &mut Rig {
+    rig.simulation.execute(Command::SingleScan(Duration::ZERO)).unwrap();
+    rig.scan()
+}
+
+#[test]
+fn a_program_that_stops_the_plc_in_a_single_scan_leaves_no_pause_to_go_on_from() {
+    let mut rig = Rig::new("LD X0 / SET Y0 / LD X1 / SET M8037 / LD M8002 / INC D200");
+    single_scan(rig.set("X0=1, X1=1")).expect("Y0=0");
+    assert_eq!(rig.simulation.mode(), Mode::Stop);
+    rig.set("X0=0, X1=0, M8037=0").scan().expect("Y0=0, D200=2");
+}
+
+#[test]
+fn a_change_between_a_start_and_its_first_scan_misses_no_edge() {
+    let mut rig = Rig::new("END");
+    rig.scan().set("M8037=1").set("M8037=0").change_to("LD M8002 / INCP D0").scans(2).expect("D0=1");
+}
+
+#[test]
+fn a_clear_takes_the_old_level_of_a_forced_bit_too() {
+    for (bit, clear) in [("M0", "M8031=1"), ("M500", "M8032=1"), ("S0", "M8037=1")] {
+        let on = format!("{bit}=1");
+        let mut rig = Rig::new("END");
+        rig.set(&on).force(&on).set(clear).scan().expect(&on).force("").expect(&format!("{bit}=0"));
+    }
+}
+
+#[test]
+fn a_client_that_writes_and_reads_in_one_request_reads_the_force() {
+    use crate::cpu::memory::{Place, Transfer, layout};
+    let d0 = Place::Word(layout::word(softfx_ladder::Area::D.first()));
+    let mut command = Command::Transfer(Transfer::default().writing(vec![d0], [5]).reading([d0]));
+    let mut events = Vec::new();
+    Rig::new("END").force("D0=9").simulation.plc.execute(&mut command, |event, _| events.push(event)).unwrap();
+    assert!(matches!(command, Command::Transfer(done) if done.values().eq([9])));
+    assert!(matches!(events[..], [Event::WriteToForced]));
+}

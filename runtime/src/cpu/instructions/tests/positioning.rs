@@ -168,6 +168,29 @@ fn a_search_that_finds_no_dog_ends_abnormally() {
 }
 
 #[test]
+fn an_online_change_ends_a_move_only_if_it_takes_the_instruction_or_the_way_to_it() {
+    const JUMPED: &str = "LD X0 / CJ P0 / LD M8000 / PLSV K1000 Y0 Y4 / P0";
+    const CALLED: &str = "LD M8000 / CALL P1 / FEND / P1 / LD M8000 / PLSV K1000 Y0 Y4 / SRET";
+    let longer = format!("LD X1 / OUT Y7 / {JUMPED}");
+    // Each has the inputs before the change and after it, and the speed that is left.
+    for (old, before, new, after, speed) in [
+        (JUMPED, "X0=1", JUMPED, "", 1000),
+        (JUMPED, "", JUMPED, "X0=1", 1000),
+        (JUMPED, "X0=1", &longer, "", 1000),
+        (JUMPED, "X0=1", "LD X0 / CJ P0 / LD X1 / OUT Y7 / P0", "", 0),
+        (JUMPED, "X0=1", &JUMPED.replace("K1000", "K2000"), "", 0),
+        (JUMPED, "X0=1", &JUMPED.replace("M8000", "M8001"), "", 0),
+        (CALLED, "", &CALLED.replacen("M8000", "M8001", 1), "", 0),
+    ] {
+        let mut rig = Rig::with_tables(old, PUBLISHED);
+        rig.scans(5).set(before).scans(2).change_to(new).set(after).scans(3);
+        assert_eq!(rig.number("D7002"), speed, "{new}");
+        // The move is found again at its new step.
+        assert_eq!(rig.change_to(new).scans(3).number("D7002"), speed, "{new}");
+    }
+}
+
+#[test]
 fn stop_a_lost_ready_and_a_change_that_removes_the_instruction_end_a_move() {
     let endings: [fn(&mut Rig); 4] = [
         |rig| _ = rig.set("M8037=1"),
