@@ -28,7 +28,8 @@ struct Queue {
 
 impl Queue {
     fn start(mut stream: impl Write + Send + 'static) -> io::Result<Self> {
-        let ((messages, waiting), unwritten) = (mpsc::sync_channel::<Vec<u8>>(MAX_WAITING), Arc::default());
+        let (messages, waiting) = mpsc::sync_channel::<Vec<u8>>(MAX_WAITING);
+        let unwritten = Arc::default();
         let queue = Self { messages, unwritten: Arc::clone(&unwritten) };
         thread::Builder::new().name("output".to_owned()).spawn(move || {
             for message in waiting {

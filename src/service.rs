@@ -46,7 +46,8 @@ impl Service {
             _ if now - self.last_news < self.feed_every? => return None,
             _ => NotifyState::Watchdog,
         };
-        (self.last_news, self.last_heartbeat) = (now, heartbeat);
+        self.last_news = now;
+        self.last_heartbeat = heartbeat;
         Some(state)
     }
 

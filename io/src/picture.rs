@@ -18,7 +18,8 @@ pub(crate) struct Canvas<'a>(pub(crate) &'a mut Picture);
 impl Picture {
     /// A black picture, at least one dot in size.
     pub(crate) fn new(width: u16, height: u16) -> Self {
-        let (width, height) = (width.max(1), height.max(1));
+        let width = width.max(1);
+        let height = height.max(1);
         Self { width, height, dots: vec![[0; 3]; usize::from(width) * usize::from(height)] }
     }
 

@@ -215,7 +215,8 @@ impl FromStr for Device {
 /// The alternate form, `{:#}`, pads X and Y to three digits as GX does.
 impl fmt::Display for Device {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (letters, number) = (self.area.shape().0, self.number());
+        let letters = self.area.shape().0;
+        let number = self.number();
         match self.area.radix() {
             8 if f.alternate() => write!(f, "{letters}{number:03o}"),
             8 => write!(f, "{letters}{number:o}"),

@@ -69,7 +69,8 @@ impl Hardware {
 
     /// What an instruction needs and does not find here. For a number that only the run tells, any one will do.
     pub fn lack_for(self, instruction: &Instruction) -> Option<Lack> {
-        let (row, operand) = (instruction.row(), |position: usize| instruction.operands().get(position));
+        let row = instruction.row();
+        let operand = |position: usize| instruction.operands().get(position);
         let number = |position| operand(position)?.constant(true);
         let lacks = |all: u8, number: Option<i32>| match number.map(u32::try_from) {
             Some(number) => number.ok().and_then(|it| all.checked_shr(it)).is_none_or(|it| it & 1 == 0),

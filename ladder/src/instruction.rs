@@ -115,8 +115,10 @@ impl Instruction {
     /// The devices that an operand covers, as far as the list alone tells: without its index, and with one element
     /// for a string or for a count that is not a constant.
     pub fn devices(&self, position: usize) -> Option<RangeInclusive<Device>> {
-        let (operand, parameters) = (self.operands.get(position)?, self.row().parameters());
-        let (first, parameter) = (operand.device()?, parameters.get(position)?);
+        let operand = self.operands.get(position)?;
+        let parameters = self.row().parameters();
+        let first = operand.device()?;
+        let parameter = parameters.get(position)?;
         let count = |at: usize| u32::try_from(self.operands.get(at)?.constant(true)?).ok();
         let each = match operand.base {
             Base::Group(digits, _) => 4 * u32::from(digits),

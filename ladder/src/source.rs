@@ -174,7 +174,8 @@ fn line_ends(bytes: &[u8]) -> usize {
 /// Turns CR, CRLF and the CR CR LF of a twice-converted file into LF, in place.
 fn with_lf(text: String) -> String {
     let mut bytes = text.into_bytes();
-    let (mut read, mut written) = (0, 0);
+    let mut read = 0;
+    let mut written = 0;
     while let Some(rest) = bytes.get(read..) {
         let (byte, length) = match rest {
             [] => break,
@@ -185,7 +186,8 @@ fn with_lf(text: String) -> String {
         };
         // Writing never overtakes reading.
         bytes[written] = byte;
-        (read, written) = (read + length, written + 1);
+        read += length;
+        written += 1;
     }
     bytes.truncate(written);
     String::from_utf8(bytes).unwrap_or_default()

@@ -106,7 +106,8 @@ struct ExtendOptions {
 
 impl Panel {
     fn framing(&self) -> Result<Framing, Failure> {
-        let (is_socket, options) = (self.listen.is_tcp() || self.listen.is_udp(), &self.options);
+        let is_socket = self.listen.is_tcp() || self.listen.is_udp();
+        let options = &self.options;
         let wrong = |message: &str| Err(Failure::Usage(message.to_owned()));
         match self.mode.unwrap_or(if is_socket { Mode::Lan } else { Mode::Convert }) {
             Mode::Lan if !is_socket => wrong("--mode lan needs a tcp: or udp: link"),
@@ -151,7 +152,9 @@ fn serve(
     mut live: Option<LiveScreen>,
     stop: &AtomicBool,
 ) -> Result<(), Failure> {
-    let (lines, mut saved, mut looked) = (input_lines()?, None, Instant::now());
+    let lines = input_lines()?;
+    let mut saved = None;
+    let mut looked = Instant::now();
     save(&emulator, png, &mut saved)?;
     let mut show = |emulator: &Emulator| live.iter_mut().for_each(|live| live.show(emulator.picture()));
     show(&emulator);

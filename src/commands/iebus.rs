@@ -77,9 +77,11 @@ impl Iebus {
 
 impl Adapter {
     fn serve(&self, file: Option<&Path>) -> Result<(), Failure> {
-        let (stop, started) = (stop_flag()?, Instant::now());
+        let stop = stop_flag()?;
+        let started = Instant::now();
         let mut session = IebusSession::open(&self.link, self.order.address_order, file)?;
-        let (keyboard, mut written) = (file.map(|_| Keyboard::open()), Ok(()));
+        let keyboard = file.map(|_| Keyboard::open());
+        let mut written = Ok(());
         while !stop.load(Ordering::Relaxed) && written.is_ok() {
             session.step(|event| match event {
                 IebusEvent::Arrived(Arrival::Frame(frame)) if file.is_none() => {

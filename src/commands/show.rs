@@ -27,7 +27,8 @@ impl Show {
     pub(super) fn run(self) -> Result<(), Failure> {
         let mut options = self.loading.options();
         options.skip_unsupported = true;
-        let (diagram, mut output) = (load(&self.program, &options)?.diagram(), BufWriter::new(io::stdout().lock()));
+        let diagram = load(&self.program, &options)?.diagram();
+        let mut output = BufWriter::new(io::stdout().lock());
         if self.svg {
             writeln!(output, "{}", diagram.to_svg())?
         } else {

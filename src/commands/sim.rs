@@ -44,7 +44,9 @@ pub(crate) struct Sim {
 impl Sim {
     pub(super) fn run(self) -> Result<(), Failure> {
         let mut options = self.loading.options();
-        (options.period, options.simulate, options.assumed) = (self.period, self.simulate, Hardware::AXES);
+        options.period = self.period;
+        options.simulate = self.simulate;
+        options.assumed = Hardware::AXES;
         let project = load(&self.program, &options)?;
         let notation = project.notation();
         let values = self.print.iter().map(|text| notation.value(text)).collect::<Result<Vec<_>, _>>()?;

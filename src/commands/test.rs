@@ -37,7 +37,8 @@ pub(crate) struct Test {
 impl Test {
     pub(super) fn run(self) -> Result<(), Failure> {
         let mut results = quick_junit::Report::new("softfx");
-        let (mut seen, mut traced) = (HashSet::new(), None);
+        let mut seen = HashSet::new();
+        let mut traced = None;
         for path in &self.paths {
             let files = scenario_files(path).unwrap_or_else(|problems| {
                 results.add_test_suite(refused(path, &problems));
@@ -57,7 +58,8 @@ impl Test {
             file.write(&outcome.trace)?;
             say(format_args!("{} has the record of \"{}\"", file.path.display(), outcome.name));
         }
-        let (failed, refused) = (results.failures, results.errors);
+        let failed = results.failures;
+        let refused = results.errors;
         let unloaded = if refused > 0 { format!(", {refused} could not be loaded") } else { String::new() };
         print(format_args!("{} passed, {failed} failed{unloaded}", results.tests - failed - refused))?;
         if failed + refused == 0 { Ok(()) } else { Err(Failure::Told) }

@@ -40,7 +40,8 @@ impl Render {
             _ => return Err(Failure::Usage(format!("{} must end in .png or .pbm", self.out.display()))),
         };
         let unreadable = |error| Error::System(format!("cannot read {}", self.stream.display()), error);
-        let (mut module, mut now) = (Emulator::new(self.size, None), Duration::ZERO);
+        let mut module = Emulator::new(self.size, None);
+        let mut now = Duration::ZERO;
         for byte in BufReader::new(File::open(&self.stream).map_err(unreadable)?).bytes() {
             if !self.run_until(&mut module, &mut now, Emulator::has_room) {
                 say("warning: the module takes no more bytes, so the rest of the stream is left out");

@@ -43,7 +43,9 @@ fn out_of_range(message: String, hint: impl Into<String>) -> Result<(), Diagnost
 impl Placed<'_> {
     fn kind(&self) -> Result<(), Diagnostic> {
         let Self { parameter, operand, .. } = self;
-        let (form, name, kind) = (self.instruction.form, parameter.name(), Kinds::of(operand));
+        let form = self.instruction.form;
+        let name = parameter.name();
+        let kind = Kinds::of(operand);
         // In an applied instruction, buffer memory can stand for any register that holds a number or a string.
         let is_register = kind == Kinds::BUFFER && form.row.fnc.is_some() && parameter.data() != Data::Device;
         if !parameter.kinds.contains(if is_register { Kinds::D } else { kind }) {
@@ -65,7 +67,8 @@ impl Placed<'_> {
     }
 
     fn width(&self) -> Result<(), Diagnostic> {
-        let (operand, form) = (self.operand, self.instruction.form);
+        let operand = self.operand;
+        let form = self.instruction.form;
         let wider = "use a 32-bit instruction, such as DMOV";
         match operand.base {
             Base::Device(device) if self.words == 1 && device.area().words() == 2 => {
@@ -90,7 +93,9 @@ impl Placed<'_> {
     }
 
     fn value(&self) -> Result<(), Diagnostic> {
-        let (operand, form, name) = (self.operand, self.instruction.form, self.parameter.name());
+        let operand = self.operand;
+        let form = self.instruction.form;
+        let name = self.parameter.name();
         if let Base::Text(text, bytes) = &operand.base {
             return match self.parameter.kinds {
                 Kinds::STRING if !text.is_ascii() || !(1..=LONGEST_ASC).contains(&text.len()) => {
@@ -168,7 +173,8 @@ fn words_from(first: Device) -> u32 {
 
 /// Rules that tie an operand to another, or to the instruction's width.
 fn special_rules(instruction: &Instruction, position: usize) -> Result<(), Diagnostic> {
-    let (form, operands) = (instruction.form, &instruction.operands);
+    let form = instruction.form;
+    let operands = &instruction.operands;
     let device = |position: usize| operands.get(position).and_then(Operand::device);
     let constant = |position: usize| operands.get(position).and_then(|operand| operand.constant(form.wide));
     let at_most = |greatest: i32, why: &str| match constant(position) {

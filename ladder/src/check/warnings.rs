@@ -86,7 +86,8 @@ fn unreachable(instructions: &[Instruction], findings: &mut Findings) {
     let mut is_reported = false;
     let mut previous: Option<&Instruction> = None;
     // Under MC or STL the rail may be dead, and then no jump is taken.
-    let (mut outer_zone, mut in_step) = (None, false);
+    let mut outer_zone = None;
+    let mut in_step = false;
     for instruction in instructions {
         let first = instruction.operands.first();
         match (instruction.mnemonic(), dead_end) {
@@ -158,7 +159,8 @@ fn string_overruns(instructions: &[Instruction], names: &DeviceNames, findings: 
         // A destination that starts at the same register is the same buffer, used again.
         let mut onward = (1..words as u32).map_while(|distance| start.offset(distance));
         if let Some((&device, other)) = onward.find_map(|device| writers.get_key_value(&device)) {
-            let (shown, place) = (names.describe(&Base::Device(device).into()), findings.place(&other.span));
+            let shown = names.describe(&Base::Device(device).into());
+            let place = findings.place(&other.span);
             let message = format!("the string runs into {shown}, which {} {place} writes", other.form);
             let hint = format!("it takes {words} words from {start}; move one of the two");
             findings.warn(Code::StringOverrun, &instruction.span, message, hint);
@@ -183,7 +185,8 @@ fn high_speed_counters(instructions: &[Instruction], names: &DeviceNames, findin
 }
 
 fn contacts_without_coils(instructions: &[Instruction], names: &DeviceNames, findings: &mut Findings) {
-    let (mut settled, mut indexed_areas) = (IndexSet::new(), IndexSet::new());
+    let mut settled = IndexSet::new();
+    let mut indexed_areas = IndexSet::new();
     for coil in instructions.iter().filter(|it| matches!(it.mnemonic(), "OUT" | "STMR" | "ANS" | "INCD")) {
         for (operand, device) in coil.operands.iter().filter_map(|operand| Some((operand, operand.device()?))) {
             settled.insert(device);
@@ -226,7 +229,9 @@ fn states_without_steps(instructions: &[Instruction], names: &DeviceNames, findi
 
 /// A compiler leaves a block open to prepare what the next contacts read. Otherwise an ANB may just be missing.
 fn blocks_left_open(instructions: &[Instruction], findings: &mut Findings) {
-    let (mut first_output, mut written, mut read) = (None, Vec::new(), Vec::new());
+    let mut first_output = None;
+    let mut written = Vec::new();
+    let mut read = Vec::new();
     for instruction in instructions {
         let operands = (0..instruction.operands.len()).filter_map(|position| instruction.devices(position));
         match (instruction.open_block, instruction.row().role()) {

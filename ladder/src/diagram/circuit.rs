@@ -65,7 +65,8 @@ impl Circuit {
     }
 
     fn take(&mut self, instruction: &Instruction) {
-        let (position, width) = (self.position, label::width(instruction));
+        let position = self.position;
+        let width = label::width(instruction);
         let result = match (instruction.row().role(), instruction.mnemonic()) {
             (_, "NOP") => return,
             (Role::Standalone | Role::Label, _) => {
@@ -136,7 +137,8 @@ impl Circuit {
     }
 
     fn join_to_result(&mut self, join: Join, second: usize) -> usize {
-        let (first, is_series) = (self.result(), join == Join::And);
+        let first = self.result();
+        let is_series = join == Join::And;
         let second = self.link_if(second, |it| {
             it.is_forked || if is_series { it.needs_rail || it.width >= WIDEST } else { it.height >= TALLEST }
         });

@@ -61,7 +61,8 @@ pub(super) fn outline(instruction: &Instruction) -> Outline {
 }
 
 fn operand(instruction: &Instruction, n: usize) -> Field {
-    let (operand, words) = (&instruction.operands[n], instruction.operand_words(n));
+    let operand = &instruction.operands[n];
+    let words = instruction.operand_words(n);
     let mut field = Field { device: operand.device(), ..Field::plain(operand.to_string()) };
     let is_counting_coil = outline(instruction) == Outline::Coil && field.device.is_some_and(|it| it.area().counts());
     let parameter = instruction.row().parameters().get(n);

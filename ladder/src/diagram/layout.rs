@@ -52,7 +52,8 @@ pub(super) fn lay_out(nodes: &[Node], sinks: &[Sink], instructions: &[Instructio
 impl Layout<'_> {
     /// Records the way from a sink back to the rail. Gives the node at the rail, if no earlier sink came by it.
     fn connect(&mut self, sink: &Sink) -> Option<usize> {
-        let (mut node, mut branch) = (sink.node, Branch::End(sink.symbol));
+        let mut node = sink.node;
+        let mut branch = Branch::End(sink.symbol);
         loop {
             let branches = self.branches.entry(node).or_default();
             branches.push(branch);
@@ -84,7 +85,8 @@ impl Layout<'_> {
         let node = match branch {
             Branch::Logic(node) => node,
             Branch::End(symbol) => {
-                let (width, after) = (self.width(symbol), self.new_net());
+                let width = self.width(symbol);
+                let after = self.new_net();
                 let at = (self.grid.columns - width, row);
                 self.wire((column, row), at, net);
                 self.grid.cells.push(Cell { symbol, at, width, before: net, after });
@@ -94,7 +96,9 @@ impl Layout<'_> {
         let block = if let Shape::Series(_, block) = self.nodes[node].shape { block } else { node };
         let after = if matches!(self.nodes[block].shape, Shape::Rail) { net } else { self.new_net() };
         let block_height = self.block(block, (column, row), (net, after));
-        let (fork, mut height, mut last_row) = (column + self.nodes[block].width, 0, row);
+        let fork = column + self.nodes[block].width;
+        let mut height = 0;
+        let mut last_row = row;
         for branch in self.branches.swap_remove(&node).unwrap_or_default() {
             last_row = row + height;
             height += self.branch(branch, (fork, last_row), after);

@@ -132,7 +132,8 @@ impl Rung {
             Symbol::LinkFrom(number) => (Outline::Contact(" "), vec![Field::plain(format!("#{number}"))]),
             Symbol::Contact(position) | Symbol::Operator(position) | Symbol::Output(position) => {
                 let instruction = &self.program.instructions()[position];
-                let (mut fields, names) = (label::fields(instruction), self.program.names());
+                let mut fields = label::fields(instruction);
+                let names = self.program.names();
                 let noted = notes::split(instruction, names).1;
                 let name = |device| names.get(device).or(noted.iter().find(|it| it.0 == device).map(|it| it.1));
                 fields.iter_mut().for_each(|field| field.name = field.device.and_then(name).map(str::to_owned));
@@ -151,8 +152,10 @@ impl Rung {
 
     /// The same, where `is_on` is also told whether power reaches the instruction.
     pub fn derive_power_flow(&self, rail: bool, is_on: impl Fn(usize, bool) -> bool) -> (Vec<bool>, Vec<bool>) {
-        let (mut nets, mut cells) = (vec![false; self.grid.last_net + 1], vec![false; self.grid.cells.len()]);
-        let (mut links, mut link_has_changed) = (HashMap::new(), true);
+        let mut nets = vec![false; self.grid.last_net + 1];
+        let mut cells = vec![false; self.grid.cells.len()];
+        let mut links = HashMap::new();
+        let mut link_has_changed = true;
         nets[0] = rail;
         // Cells stand in the order of the flow, but a link may lead upward.
         while std::mem::take(&mut link_has_changed) {

@@ -4,7 +4,8 @@ use crate::{Device, DeviceNames, Instruction, Operand};
 
 /// The note itself, and the names after it. `X0: text` is part of the note if X0 has another name.
 pub(super) fn split<'a>(instruction: &'a Instruction, names: &DeviceNames) -> (&'a str, Vec<(Device, &'a str)>) {
-    let (mut note, mut noted) = (instruction.note.trim(), Vec::new());
+    let mut note = instruction.note.trim();
+    let mut noted = Vec::new();
     let last_name = |note: &'a str| {
         let cut_at = |device: Device| {
             let mark = format!("{device}: ");

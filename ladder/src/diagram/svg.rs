@@ -114,7 +114,8 @@ impl Rung {
 
     fn draw(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let tops = self.row_tops();
-        let (top, height) = (tops[0] + WIRE, tops[self.grid.rows]);
+        let top = tops[0] + WIRE;
+        let height = tops[self.grid.rows];
         let point = |(column, row): (usize, usize)| (MARGIN + column * COLUMN, tops[row] + WIRE);
         let right = point((self.grid.columns, 0)).0;
         write!(f, "<path class='rail' d='M{MARGIN} 0v{height}M{right} 0v{height}' stroke='{INK}' stroke-width='2'/>")?;
@@ -140,12 +141,15 @@ impl Rung {
     }
 
     fn draw_cell(&self, f: &mut Formatter<'_>, number: usize, cell: &Cell, (x, y): (usize, usize)) -> fmt::Result {
-        let ((outline, fields), width) = (self.label(cell), cell.width * COLUMN);
-        let (middle, is_contact) = (x + width / 2, matches!(outline, Outline::Contact(_)));
+        let (outline, fields) = self.label(cell);
+        let width = cell.width * COLUMN;
+        let middle = x + width / 2;
+        let is_contact = matches!(outline, Outline::Contact(_));
         let half = if is_contact { 8 } else { width / 2 - 7 };
         draw_wire(f, (x, y), (middle - half, y), cell.before)?;
         draw_wire(f, (middle + half, y), (x + width, y), cell.after)?;
-        let (left, top) = (middle - half, y - 11);
+        let left = middle - half;
+        let top = y - 11;
         write!(f, "<g data-cell='{number}'")?;
         if let Some(position) = cell.symbol.instruction() {
             let is_skipped = self.program.instructions()[position].missing_hardware().is_some();

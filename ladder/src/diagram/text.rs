@@ -30,7 +30,9 @@ impl fmt::Display for Rung {
             put(wire.from.0 * COLUMN, wire.from.1 * 2 + 1, &"-".repeat((wire.to.0 - wire.from.0) * COLUMN + 1));
         }
         for cell in &self.grid.cells {
-            let ((outline, fields), x, y) = (self.label(cell), cell.at.0 * COLUMN, cell.at.1 * 2 + 1);
+            let (outline, fields) = self.label(cell);
+            let x = cell.at.0 * COLUMN;
+            let y = cell.at.1 * 2 + 1;
             let text = printable(&fields.iter().map(|field| field.text.as_str()).collect::<Vec<_>>().join(" "));
             let width = cell.width * COLUMN - 1;
             let symbol = match outline {

@@ -150,7 +150,9 @@ pub struct Row {
 
 /// An instruction without an FNC number.
 const fn basic(mnemonic: &'static str, role: Role, steps: u8, parameters: &'static [Parameter]) -> Row {
-    let (fnc, widths, steps) = (None, Widths::Narrow, Some(steps));
+    let fnc = None;
+    let widths = Widths::Narrow;
+    let steps = Some(steps);
     Row {
         mnemonic,
         fnc,

@@ -75,7 +75,8 @@ fn page() -> Result<String, std::fmt::Error> {
 
 #[test]
 fn the_reference_is_current() {
-    let (path, page) = (concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/instructions.md"), page().unwrap());
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/instructions.md");
+    let page = page().unwrap();
     if std::env::var_os("UPDATE_DOCS").is_some() {
         std::fs::write(path, &page).unwrap();
     }

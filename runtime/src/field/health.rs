@@ -51,11 +51,13 @@ impl Health {
 
     /// Counts an error, and logs it unless there have been many.
     pub(crate) fn error(&mut self, image: &mut ProcessImage, code: u16, what: impl Display) {
-        (self.status[0], self.status[1]) = (code, self.status[1].wrapping_add(1));
+        self.status[0] = code;
+        self.status[1] = self.status[1].wrapping_add(1);
         self.show(image);
         let mut activity = image.activity.lock();
         let device = activity.device(&self.name);
-        (device.errors, device.last_error) = (device.errors + 1, Some(what.to_string()));
+        device.errors += 1;
+        device.last_error = Some(what.to_string());
         self.warn(what);
     }
 

@@ -75,12 +75,14 @@ fn axis(table: &mut Table<'_>, reader: &mut FieldReader<'_>) -> Option<AxisSetti
 fn block(table: &mut Table<'_>, reader: &mut FieldReader<'_>) -> Option<BlockSettings> {
     let unit = table.required("unit", "0").and_then(|entry| entry.integer(0..=7));
     let name = reader.unique_name(table.optional("name"), format!("block{}", unit.unwrap_or(0)));
-    let (mut block, mut is_taken) =
-        (BlockSettings { name, ..BlockSettings::default() }, vec![false; BUFFER_WORDS.into()]);
+    let mut block = BlockSettings { name, ..BlockSettings::default() };
+    let mut is_taken = vec![false; BUFFER_WORDS.into()];
     table.tables("buffer", |table| {
         let address =
             table.required("address", "5").and_then(|entry| entry.integer::<u16>(0..=i64::from(BUFFER_WORDS) - 1));
-        let (count, device, value) = (table.optional("count"), table.optional("device"), table.optional("value"));
+        let count = table.optional("count");
+        let device = table.optional("device");
+        let value = table.optional("value");
         let values = value.into_iter().flat_map(Entry::items).map(|it| it.integer::<i32>(-32768..=65535));
         let values: Vec<i32> = values.collect::<Option<_>>()?;
         let count = count.map_or(Some(values.len().max(1)), |entry| entry.integer(1..=BUFFER_WORDS.into()))?;

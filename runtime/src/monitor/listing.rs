@@ -58,7 +58,8 @@ impl Listing {
     }
 
     pub(super) fn outline(&self, context: &MonitorContext, is_narrow: bool) -> Json {
-        let (used, sizes) = (self.terminals(), Vec::from_iter(self.rungs(0..usize::MAX, is_narrow).map(size)));
+        let used = self.terminals();
+        let sizes = Vec::from_iter(self.rungs(0..usize::MAX, is_narrow).map(size));
         let fed = context
             .terminals
             .iter()

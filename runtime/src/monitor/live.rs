@@ -57,8 +57,10 @@ fn read_values(
     past: Option<&Past>,
     parameters: &Parameters,
 ) -> Result<[Map<String, Json>; 3], Invalid> {
-    let (notation, memory) = (look.notation(), past.map_or(&look.sample.memory, |past| &past.memory));
-    let ([mut values, mut problems, mut resolved], mut room) = (<[Map<_, _>; 3]>::default(), MAX_DEVICES);
+    let notation = look.notation();
+    let memory = past.map_or(&look.sample.memory, |past| &past.memory);
+    let [mut values, mut problems, mut resolved] = <[Map<_, _>; 3]>::default();
+    let mut room = MAX_DEVICES;
     for (n, text) in parameters.all("value").enumerate() {
         let read = Resolved::new(text, memory).and_then(|it| match it {
             Resolved::Constant(number) => Ok((number.to_string(), 1)),

@@ -47,7 +47,8 @@ impl Listing {
     /// The devices that have the text in their names, and the instructions that have it in their mnemonics or comments.
     /// A number is a step too.
     pub(super) fn search(&self, text: &str) -> Json {
-        let (sought, instructions) = (text.trim().to_lowercase(), self.program.running_instructions());
+        let sought = text.trim().to_lowercase();
+        let instructions = self.program.running_instructions();
         let has = |text: &str| !sought.is_empty() && text.to_lowercase().contains(&sought);
         let spelled = sought.parse::<Device>().ok();
         let named =
@@ -71,7 +72,8 @@ impl Listing {
 
     /// A row of devices with their names, and where the row before it starts.
     pub(super) fn devices_from(&self, first: &str, count: Option<u32>) -> Result<Json, Refusal> {
-        let (first, count) = (self.device(first)?, count.unwrap_or(16).min(MAX_IN_A_BATCH));
+        let first = self.device(first)?;
+        let count = count.unwrap_or(16).min(MAX_IN_A_BATCH);
         let before = first.area().first().offset(u32::from(first.position()).saturating_sub(count));
         Ok(json!({
             "devices": Vec::from_iter((0..count).map_while(|n| first.offset(n)).map(|it| self.named(it))),

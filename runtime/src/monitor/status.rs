@@ -80,7 +80,8 @@ fn operation_errors(context: &MonitorContext, listing: &Listing) -> Vec<Json> {
 
 /// It outlasts an online change, which the list of errors does not.
 fn error_flag(memory: &Memory) -> Option<Json> {
-    let (code, step) = (memory.word(special::OPERATION_ERROR_CODE), memory.long(special::LONG_ERROR_STEP));
+    let code = memory.word(special::OPERATION_ERROR_CODE);
+    let step = memory.long(special::LONG_ERROR_STEP);
     memory.bit(special::OPERATION_ERROR).then(|| json!({ "fx_code": code, "step": step }))
 }
 
@@ -114,7 +115,8 @@ pub(super) fn metrics(context: &MonitorContext, sample: &Snapshot, f: &mut fmt::
     let heading = |f: &mut fmt::Formatter<'_>, name: &str, kind: &str, help: &str| {
         writeln!(f, "# HELP softfx_{name} {help}\n# TYPE softfx_{name} {kind}")
     };
-    let (statistics, last_save) = (&sample.statistics, context.last_save.as_ref().and_then(|time| *time.lock()));
+    let statistics = &sample.statistics;
+    let last_save = context.last_save.as_ref().and_then(|time| *time.lock());
     for (name, kind, help, value) in [
         ("running", "gauge", "1 in RUN.", Some(u64::from(sample.mode == Mode::Run))),
         (

@@ -55,7 +55,8 @@ impl Config {
 
     /// Paths in the file are taken from `folder`. `text_encoding` wins over its key.
     pub(crate) fn read(source: &Arc<Source>, folder: &Path, text_encoding: Option<TextEncoding>) -> (Self, Report) {
-        let (mut config, mut named_files) = (Self::default(), Report::default());
+        let mut config = Self::default();
+        let mut named_files = Report::default();
         let ((), mut report) = read_toml(source, |top| {
             config.program =
                 top.required("program", "\"main.il\"").and_then(|it| it.text(|text| existing_program(folder, text)));

@@ -170,7 +170,8 @@ impl Record {
 
     /// Marks may keep half of the ring. The newest come first, and errors before triggers.
     fn kept_pages(&mut self) -> Vec<bool> {
-        let (mut is_kept, mut room) = (vec![false; self.pages.len()], self.size / 2);
+        let mut is_kept = vec![false; self.pages.len()];
+        let mut room = self.size / 2;
         let mut marks = Vec::from_iter(self.marks.iter_mut().filter(|mark| mark.is_kept));
         marks.sort_by_key(|mark| std::cmp::Reverse((mark.cause, mark.stamp.scan)));
         for mark in marks {

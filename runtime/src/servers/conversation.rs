@@ -79,7 +79,8 @@ impl<'a> Conversation<'a> {
     }
 
     fn explain_opening(&mut self, bytes: &[u8]) {
-        let (client, ours) = (self.client(), self.service.protocol);
+        let client = self.client();
+        let ours = self.service.protocol;
         match Protocol::of(bytes, ours) {
             Some(theirs) if theirs != ours => {
                 self.warn(format_args!("{client} seems to speak {theirs}, but this is for {ours}"));

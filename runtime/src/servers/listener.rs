@@ -119,7 +119,8 @@ fn admit<'scope>(
         service.warn(format_args!("dropped the idle client {} to make room for {peer}", idle.peer));
     }
     let disconnector = Arc::new(connection.disconnector()?);
-    let (conversation, its_disconnector) = (Conversation::new(service, connection), Arc::clone(&disconnector));
+    let conversation = Conversation::new(service, connection);
+    let its_disconnector = Arc::clone(&disconnector);
     let last_request = Arc::clone(&conversation.last_request);
     let thread = thread::Builder::new().name("client".to_owned()).spawn_scoped(scope, move || {
         debug!("{}: {peer} connected", service.link);

@@ -113,7 +113,8 @@ pub(super) fn glyph(character: char, cell: Cell) -> Bitmap {
     // A font shows `?` for what it lacks, so `has_it` cannot recognise the question mark itself.
     let font = if character == '?' { fonts.first() } else { fonts.iter().find(has_it) };
     let Some(font) = font else {
-        let (right, bottom) = (width - 2, height - 2);
+        let right = width - 2;
+        let bottom = height - 2;
         return Bitmap::new(width, height, |x, y| x <= right && y <= bottom && (x % right == 0 || y % bottom == 0));
     };
     let mut bitmap = Bitmap::new(width, height, |_, _| false);

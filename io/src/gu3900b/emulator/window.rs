@@ -113,7 +113,8 @@ impl Windows {
     }
 
     fn definition(&self, p: &mut Parameters<'_>) -> Outcome<Window> {
-        let (columns, rows) = (self.base.frame.width, self.base.frame.height / 8);
+        let columns = self.base.frame.width;
+        let rows = self.base.frame.height / 8;
         let x = p.word(..columns)?;
         let row = p.word(..rows)?;
         Ok(Window::new(Area::new(x, row * 8, p.word(1..=columns - x)?, p.word(1..=rows - row)? * 8)))

@@ -23,7 +23,8 @@ pub(super) fn closed(mut points: Vec<Point>) -> Vec<Point> {
 
 /// A closed rectangle whose corners are rounded, or cut straight, by `radius`.
 pub(super) fn rectangle(one: Point, other: Point, radius: i32, is_round: bool) -> Vec<Point> {
-    let (low, high) = (one.component_min(other), one.component_max(other));
+    let low = one.component_min(other);
+    let high = one.component_max(other);
     let radius = radius.min((high.x - low.x) / 2).min((high.y - low.y) / 2);
     let left = low.x + radius;
     let top = low.y + radius;

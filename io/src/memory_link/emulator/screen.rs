@@ -150,7 +150,8 @@ impl Screen {
 
     pub(super) fn picture(&self, is_lit: bool) -> Picture {
         let mut picture = if is_lit { self.drawn.clone() } else { blank() };
-        let (right, bottom) = (i32::from(WIDTH) - 1, i32::from(HEIGHT) - 1);
+        let right = i32::from(WIDTH) - 1;
+        let bottom = i32::from(HEIGHT) - 1;
         let mut band = |colour, top, bottom| {
             let area = rectangle(Point::new(0, top), Point::new(right, bottom), 0, false);
             Brush { foreground: colour, background: colour }.fill(&mut picture, &area, 0);

@@ -48,9 +48,13 @@ fn conducts(instruction: &Instruction, test: Test, memory: &Memory, before: &Mem
 /// For the instructions at these positions. Edges are those since `before`.
 pub(crate) fn at_rest(program: &Program, positions: Range<usize>, memory: &Memory, before: &Memory) -> Vec<AtRest> {
     // A bit for each level of master control that is off.
-    let (mut dead_zones, mut step_is_on, mut follows_stl, mut found) = (0_u32, true, false, Vec::new());
+    let mut dead_zones = 0_u32;
+    let mut step_is_on = true;
+    let mut follows_stl = false;
+    let mut found = Vec::new();
     for (position, instruction) in program.running_instructions().iter().enumerate().take(positions.end) {
-        let (row, first) = (instruction.row(), instruction.operands().first());
+        let row = instruction.row();
+        let first = instruction.operands().first();
         match (row.mnemonic(), first.map(|it| &it.base)) {
             ("STL", _) => step_is_on = is_set(instruction, 0, memory) && (step_is_on || !follows_stl),
             ("RET", _) => step_is_on = true,

@@ -21,11 +21,13 @@ impl Context<'_> {
     #[inline]
     pub(super) fn call(&mut self, position: usize, power: bool) -> Call<'_> {
         let operation = &self.code.operations[position];
-        let (arguments, wide) = (&operation.arguments, operation.wide);
+        let arguments = &operation.arguments;
+        let wide = operation.wide;
         if operation.has_buffer {
             self.machine.stage(arguments);
         }
-        let (edge, state) = (&mut self.edges[position], &mut self.states[position]);
+        let edge = &mut self.edges[position];
+        let state = &mut self.states[position];
         Call { machine: self.machine, arguments, edge, state, wide, power, step: operation.step }
     }
 

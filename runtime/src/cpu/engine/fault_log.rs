@@ -20,7 +20,8 @@ impl OperationError {
         let Fault { code, fx_code, operand, reason } = self.fault;
         fmt::from_fn(move |f| {
             let Some(instruction) = program.instructions().get(self.instruction) else { return f.write_str(reason) };
-            let (place, step) = (program.source().place(instruction.span().start), instruction.step());
+            let place = program.source().place(instruction.span().start);
+            let step = instruction.step();
             write!(f, "{place}: operation error {code:04X}H (FX {fx_code}) in `{instruction}`, step {step}: ")?;
             match instruction.operands().get(usize::from(operand)) {
                 Some(operand) => write!(f, "{operand}: {reason}"),

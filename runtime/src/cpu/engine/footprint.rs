@@ -55,9 +55,12 @@ pub(crate) fn addresses(devices: RangeInclusive<Device>) -> impl Iterator<Item =
 
 /// Where the list does not tell how far an operand goes, this errs on the long side.
 fn reach(instruction: &Instruction, n: usize) -> Option<RangeInclusive<Device>> {
-    let (operands, parameter) = (instruction.operands(), instruction.row().parameters().get(n)?);
-    let (listed, operand) = (instruction.devices(n)?, operands.get(n)?);
-    let (first, area) = (*listed.start(), listed.start().area());
+    let operands = instruction.operands();
+    let parameter = instruction.row().parameters().get(n)?;
+    let listed = instruction.devices(n)?;
+    let operand = operands.get(n)?;
+    let first = *listed.start();
+    let area = listed.start().area();
     let is_constant = |at: usize| operands.get(at).is_some_and(|it| it.device().is_none() && it.index.is_none());
     let is_listed = match (parameter.extent(), instruction.row().mnemonic()) {
         (Extent::Fixed(_) | Extent::Pair, _) => true,
@@ -84,7 +87,8 @@ fn writes_states(instruction: &Instruction) -> bool {
 impl Footprint {
     pub(super) fn new(program: &Program) -> Self {
         // For each address, how far the longest range that starts there goes.
-        let (mut outputs, mut ends) = (Vec::new(), vec![0_u32; Address::COUNT]);
+        let mut outputs = Vec::new();
+        let mut ends = vec![0_u32; Address::COUNT];
         for (position, instruction) in (0..).zip(program.running_instructions()) {
             let mut cover = |range: &RangeInclusive<Address>| {
                 let end = &mut ends[range.start().number()];
@@ -117,7 +121,8 @@ impl Coverage {
     }
 
     fn new(ends: &[u32]) -> Self {
-        let (mut coverage, mut covered_to) = (Self::default(), 0);
+        let mut coverage = Self::default();
+        let mut covered_to = 0;
         for (number, &end) in ends.iter().enumerate() {
             covered_to = covered_to.max(end as usize);
             if number < covered_to {

@@ -78,14 +78,16 @@ impl Interrupts {
     }
 
     pub(super) fn restart(&mut self) {
-        (self.enable, self.inputs_off) = (InterruptEnable::default(), 0);
+        self.enable = InterruptEnable::default();
+        self.inputs_off = 0;
         for routine in &mut self.routines {
             *routine = Routine::new(routine.cause, routine.entry);
         }
     }
 
     pub(super) fn take_over(&mut self, old: &Self) {
-        (self.enable, self.inputs_off) = (old.enable, old.inputs_off);
+        self.enable = old.enable;
+        self.inputs_off = old.inputs_off;
         for routine in &mut self.routines {
             if let Some(&same) = old.routines.iter().find(|it| it.cause == routine.cause) {
                 *routine = Routine { entry: routine.entry, ..same };

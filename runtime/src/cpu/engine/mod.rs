@@ -54,7 +54,8 @@ impl Engine {
     pub(crate) fn new(program: Arc<Program>) -> Self {
         let code = translate::translate(&program);
         let states = vec![State::default(); code.operations.len()].into();
-        let (interrupts, faults) = (Interrupts::new(&code.routines), FaultLog::new(code.operations.len()));
+        let interrupts = Interrupts::new(&code.routines);
+        let faults = FaultLog::new(code.operations.len());
         Self {
             trace: Trace::new(code.operations.len()),
             stretches: Stretches::new(&program, &code),

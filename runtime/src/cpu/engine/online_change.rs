@@ -46,9 +46,14 @@ fn text(instruction: &Instruction) -> u64 {
 }
 
 fn identities(program: &Program, code: &Code) -> Vec<Identity> {
-    let (mut identities, mut rung_starts) = (Vec::new(), vec![0]);
-    let (mut logic, mut logic_before, mut open_blocks, mut after_output) = (0, 0, 0_u32, false);
-    let (mut zones, mut step) = ([0; 8], 0);
+    let mut identities = Vec::new();
+    let mut rung_starts = vec![0];
+    let mut logic = 0;
+    let mut logic_before = 0;
+    let mut open_blocks = 0_u32;
+    let mut after_output = false;
+    let mut zones = [0; 8];
+    let mut step = 0;
     for (instruction, operation) in program.running_instructions().iter().zip(&code.operations) {
         let text = text(instruction);
         let mut drive = hash((logic, zones, step));
@@ -56,7 +61,9 @@ fn identities(program: &Program, code: &Code) -> Vec<Identity> {
             Action::Contact(join, ..) => {
                 let opens_block = join == Join::Load && !operation.replaces_result;
                 if opens_block && after_output {
-                    (logic_before, logic, open_blocks) = (logic, 0, 0);
+                    logic_before = logic;
+                    logic = 0;
+                    open_blocks = 0;
                     rung_starts.push(identities.len());
                 }
                 open_blocks += u32::from(opens_block);
@@ -87,8 +94,10 @@ fn identities(program: &Program, code: &Code) -> Vec<Identity> {
 
 /// Pairs the instructions of equal rungs first, then those with an equal drive, then those that merely read the same.
 pub(super) fn pair(old: (&Program, &Code), new: (&Program, &Code)) -> Vec<Option<Predecessor>> {
-    let (old_identities, new_identities) = (identities(old.0, old.1), identities(new.0, new.1));
-    let (mut predecessors, mut is_taken) = (vec![None; new_identities.len()], vec![false; old_identities.len()]);
+    let old_identities = identities(old.0, old.1);
+    let new_identities = identities(new.0, new.1);
+    let mut predecessors = vec![None; new_identities.len()];
+    let mut is_taken = vec![false; old_identities.len()];
     for (same_rung, same_drive) in [(true, true), (false, true), (false, false)] {
         let key = |it: &Identity| (it.text, same_drive.then_some(it.drive), same_rung.then_some(it.rung));
         let mut candidates: HashMap<_, VecDeque<usize>> = HashMap::new();

@@ -133,7 +133,8 @@ impl<'a, 'w> Run<'a, 'w> {
             let mut place = Place { position, result: self.rung.result(), rail: self.rung.rail, skipped: 0 };
             self.stretches.run(stretch, &mut place, &mut self.context, self.tracing.is_on());
             self.rung.set_result(place.result);
-            (self.rung.rail, self.uncounted_from) = (place.rail, self.uncounted_from + place.skipped);
+            self.rung.rail = place.rail;
+            self.uncounted_from += place.skipped;
             if std::mem::replace(&mut position, place.position) == position {
                 break;
             }
@@ -254,7 +255,8 @@ impl<'a, 'w> Run<'a, 'w> {
     fn resume_caller(&mut self) -> Flow {
         let Some(open_calls) = self.open_calls.checked_sub(1) else { return Flow::End };
         let (next, rung) = self.frames[self.open_calls].caller;
-        (self.rung, self.open_calls) = (rung, open_calls);
+        self.rung = rung;
+        self.open_calls = open_calls;
         Flow::To(next)
     }
 }

@@ -47,7 +47,8 @@ impl Trace {
 
     pub(super) fn begin(&mut self) -> Tracing<'_> {
         let wanted = std::mem::take(&mut self.wanted);
-        let (first, seen) = (wanted.start, self.seen.get_mut(wanted).unwrap_or_default());
+        let first = wanted.start;
+        let seen = self.seen.get_mut(wanted).unwrap_or_default();
         seen.fill(PowerFlow::default());
         Tracing { first, seen }
     }

@@ -40,7 +40,8 @@ impl Operator {
     /// The exact result, of which the target keeps the low bits.
     #[inline(always)]
     pub(crate) fn apply(self, left: i32, right: i32) -> i64 {
-        let (left, right) = (i64::from(left), i64::from(right));
+        let left = i64::from(left);
+        let right = i64::from(right);
         match self {
             Self::Add => left + right,
             Self::Subtract => left - right,
@@ -90,7 +91,8 @@ fn mul(call: &mut Call<'_>) -> Outcome {
 }
 
 fn div(call: &mut Call<'_>) -> Outcome {
-    let (dividend, divisor) = (i64::from(call.number(0)?), i64::from(call.number(1)?));
+    let dividend = i64::from(call.number(0)?);
+    let divisor = i64::from(call.number(1)?);
     let exact = dividend.checked_div(divisor).ok_or(Fault::value(1, "division by zero"))?;
     let quotient = call.wrapped(exact);
     if exact != i64::from(quotient) {
@@ -114,7 +116,9 @@ fn sqr(call: &mut Call<'_>) -> Outcome {
 
 /// The input, and the input held within the limits.
 fn limited(call: &Call<'_>) -> Outcome<(i32, i32)> {
-    let (low, high, value) = (call.number(0)?, call.number(1)?, call.number(2)?);
+    let low = call.number(0)?;
+    let high = call.number(1)?;
+    let value = call.number(2)?;
     if low > high {
         Err(Fault::value(0, "the lower limit is above the upper"))
     } else {
@@ -123,7 +127,9 @@ fn limited(call: &Call<'_>) -> Outcome<(i32, i32)> {
 }
 
 fn zone(call: &mut Call<'_>) -> Outcome {
-    let (negative, positive, value) = (call.number(0)?, call.number(1)?, call.number(2)?);
+    let negative = call.number(0)?;
+    let positive = call.number(1)?;
+    let value = call.number(2)?;
     let bias = match value {
         ..0 => negative,
         0 => 0,
@@ -134,8 +140,10 @@ fn zone(call: &mut Call<'_>) -> Outcome {
 
 /// `places` gives where x and y of one of so many points lie, after the count.
 fn scale(call: &mut Call<'_>, places: fn(usize, usize) -> (usize, usize)) -> Outcome {
-    let (input, points) = (i128::from(call.number(0)?), call.count(1, 2, super::transfer::ANY_COUNT)?);
-    let (table, memory) = (call.source(1, 1 + 2 * points)?.skip(1), &*call.machine.memory);
+    let input = i128::from(call.number(0)?);
+    let points = call.count(1, 2, super::transfer::ANY_COUNT)?;
+    let table = call.source(1, 1 + 2 * points)?.skip(1);
+    let memory = &*call.machine.memory;
     let point = |n: usize| {
         let (x, y) = places(n, points);
         (i128::from(table.get(memory, x)), i128::from(table.get(memory, y)))
@@ -146,7 +154,8 @@ fn scale(call: &mut Call<'_>, places: fn(usize, usize) -> (usize, usize)) -> Out
     let output = match (0..points).find(|&n| point(n).0 >= input) {
         Some(n) if point(n).0 == input => point(if n + 1 < points && point(n + 1).0 == input { n + 1 } else { n }).1,
         Some(n @ 1..) => {
-            let ((x0, y0), (x1, y1)) = (point(n - 1), point(n));
+            let (x0, y0) = point(n - 1);
+            let (x1, y1) = point(n);
             let scaled = y0 * (x1 - x0) + (y1 - y0) * (input - x0);
             (2 * scaled + scaled.signum() * (x1 - x0)) / (2 * (x1 - x0))
         }

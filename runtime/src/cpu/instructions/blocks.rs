@@ -44,7 +44,8 @@ fn wsum(call: &mut Call<'_>) -> Outcome {
 }
 
 fn ser(call: &mut Call<'_>) -> Outcome {
-    let (sought, count) = (call.number(1)?, call.count(3, 1, if call.wide { 128 } else { 256 })?);
+    let sought = call.number(1)?;
+    let count = call.count(3, 1, if call.wide { 128 } else { 256 })?;
     let numbered = (0..).zip(call.source(0, count)?.values(&call.machine.memory));
     let equal = numbered.clone().filter(|&(_, value)| value == sought);
     let positions = [
@@ -61,8 +62,10 @@ fn ser(call: &mut Call<'_>) -> Outcome {
 fn sort(call: &mut Call<'_>, row_by_row: bool) -> Outcome {
     if call.edge.rose(call.power) {
         call.state.flags = 0;
-        let (rows, columns) = (call.count(1, 1, MAX_ROWS)?, call.count(2, 1, 6)?);
-        let (key, source) = (call.count(4, 1, columns)? - 1, call.source(0, rows * columns)?);
+        let rows = call.count(1, 1, MAX_ROWS)?;
+        let columns = call.count(2, 1, 6)?;
+        let key = call.count(4, 1, columns)? - 1;
+        let source = call.source(0, rows * columns)?;
         let place = |row: usize, column: usize| if row_by_row { row * columns + column } else { column * rows + row };
         let sign = if row_by_row && call.flag(SORT_FALLING) { -1 } else { 1 };
         let mut order: [usize; MAX_ROWS] = std::array::from_fn(|row| row);
@@ -80,7 +83,9 @@ fn sort(call: &mut Call<'_>, row_by_row: bool) -> Outcome {
 
 fn combine(call: &mut Call<'_>, operation: fn(i32, i32) -> i32) -> Outcome {
     let count = call.count(3, 0, ANY_COUNT)?;
-    let (left, right, results) = (call.series(0, count)?, call.series(1, count)?, call.target(2, count)?);
+    let left = call.series(0, count)?;
+    let right = call.series(1, count)?;
+    let results = call.target(2, count)?;
     for n in (0..2).filter(|&n| !call.is_constant(n)) {
         let source = call.source(n, count)?;
         if source != results && source.overlaps(&results) {
@@ -92,7 +97,9 @@ fn combine(call: &mut Call<'_>, operation: fn(i32, i32) -> i32) -> Outcome {
 
 fn compare(call: &mut Call<'_>, comparison: Comparison) -> Outcome {
     let count = call.count(3, 0, ANY_COUNT)?;
-    let (left, right, results) = (call.series(0, count)?, call.series(1, count)?, call.target(2, count)?);
+    let left = call.series(0, count)?;
+    let right = call.series(1, count)?;
+    let results = call.target(2, count)?;
     if count > 0 {
         call.store_each(2, count, |memory, n| holds(comparison, left(memory, n), right(memory, n)).into())?;
         let all = results.values(call.memory()).all(|result| result == 1);

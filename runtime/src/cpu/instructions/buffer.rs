@@ -39,7 +39,8 @@ fn block<'a>(call: &'a mut Call<'_>) -> Outcome<(&'a mut Buffer, &'a mut Memory)
 }
 
 fn read(call: &mut Call<'_>, address: usize, count: usize) -> Outcome {
-    let (each, target) = (words_each(call), call.target(2, count)?);
+    let each = words_each(call);
+    let target = call.target(2, count)?;
     let (block, memory) = block(call)?;
     for element in 0..count {
         let word = |n: usize| i32::from(block.read(memory, (address + element * each + n) as u16));
@@ -49,7 +50,8 @@ fn read(call: &mut Call<'_>, address: usize, count: usize) -> Outcome {
 }
 
 fn write(call: &mut Call<'_>, address: usize, count: usize) -> Outcome {
-    let (each, source) = (words_each(call), call.series(2, count)?);
+    let each = words_each(call);
+    let source = call.series(2, count)?;
     let (block, memory) = block(call)?;
     for element in 0..count {
         let value = source(memory, element);

@@ -87,7 +87,9 @@ fn hour(call: &mut Call<'_>) -> Outcome {
         return Ok(());
     }
     let hour_words = 1 + usize::from(call.wide);
-    let (limit, meter, alarm) = (call.number(0)?, call.target(1, hour_words + 1)?, call.target(2, 1)?);
+    let limit = call.number(0)?;
+    let meter = call.target(1, hour_words + 1)?;
+    let alarm = call.target(2, 1)?;
     let counted = call.state.time + elapsed;
     call.state.time = Duration::new(0, counted.subsec_nanos());
     let word = |n: usize| i64::from(meter.get(&call.machine.memory, n));
@@ -95,7 +97,8 @@ fn hour(call: &mut Call<'_>) -> Outcome {
         if call.wide { (word(1) << 16 | word(0) & 0xFFFF, i32::MAX) } else { (word(0), i16::MAX.into()) };
     let total = hours * i64::from(HOUR) + word(hour_words) + counted.as_secs() as i64;
     let total = total.clamp(0, (i64::from(most_hours) + 1) * i64::from(HOUR) - 1);
-    let (hours, seconds) = ((total / i64::from(HOUR)) as i32, (total % i64::from(HOUR)) as i32);
+    let hours = (total / i64::from(HOUR)) as i32;
+    let seconds = (total % i64::from(HOUR)) as i32;
     meter.fill(call.memory(), [hours, hours >> 16].into_iter().take(hour_words).chain([seconds]));
     alarm.set(call.memory(), 0, (hours >= limit).into());
     Ok(())

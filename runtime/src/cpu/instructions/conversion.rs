@@ -49,15 +49,18 @@ fn val(call: &mut Call<'_>) -> Outcome {
     let after_blanks = (1..).zip(padding).filter(|(_, byte)| **byte == b' ').last().map_or(0, |(after, _)| after);
     let number = rest.get(after_blanks..).unwrap_or_default();
     let mut parts = number.splitn(2, |&byte| byte == b'.');
-    let (whole, fraction) = (parts.next().unwrap_or_default(), parts.next());
-    let (width, decimals) = (text.len() as i32, fraction.map_or(0, <[u8]>::len) as i32);
+    let whole = parts.next().unwrap_or_default();
+    let fraction = parts.next();
+    let width = text.len() as i32;
+    let decimals = fraction.map_or(0, <[u8]>::len) as i32;
     if whole.is_empty() || fraction.is_some_and(<[u8]>::is_empty) {
         return Err(NOT_A_NUMBER);
     } else if !is_number_format(width, decimals, call.wide) {
         return Err(Fault::value(0, "the text is too long, or has too many decimals"));
     }
     let value = signed_number(call, sign, whole.iter().chain(fraction.unwrap_or_default()).copied())?;
-    let (format, target) = (call.target(1, 2)?, call.target(2, 1)?);
+    let format = call.target(1, 2)?;
+    let target = call.target(2, 1)?;
     format.fill(call.memory(), [width, decimals]);
     target.set(call.memory(), 0, value);
     Ok(())
@@ -77,7 +80,9 @@ fn dabin(call: &mut Call<'_>) -> Outcome {
 }
 
 fn binda(call: &mut Call<'_>) -> Outcome {
-    let (value, width, mut field) = (call.number(0)?, field_width(call), [b' '; 12]);
+    let value = call.number(0)?;
+    let width = field_width(call);
+    let mut field = [b' '; 12];
     format_number(&mut field[..width], value < 0, value.unsigned_abs().into(), 0);
     if !call.flag(NO_TERMINATOR) {
         return call.store_bytes(1, &field[..width]);
@@ -101,14 +106,17 @@ fn bytes_per_word(call: &Call<'_>) -> usize {
 
 /// How many bytes the instruction works on, and the bytes of its first operand.
 fn bytes(call: &Call<'_>) -> Outcome<(usize, impl Fn(&Memory, usize) -> u8 + use<>)> {
-    let (count, each) = (call.count(2, 1, MAX_BYTES)?, bytes_per_word(call));
+    let count = call.count(2, 1, MAX_BYTES)?;
+    let each = bytes_per_word(call);
     let word = words(call, count.div_ceil(each))?;
     Ok((count, move |memory: &Memory, n: usize| (word(memory, n / each) >> (n % each * 8)) as u8))
 }
 
 fn asci(call: &mut Call<'_>) -> Outcome {
-    let (count, each) = (call.count(2, 1, MAX_BYTES)?, bytes_per_word(call));
-    let (word, target) = (words(call, count.div_ceil(4))?, call.target(1, count.div_ceil(each))?);
+    let count = call.count(2, 1, MAX_BYTES)?;
+    let each = bytes_per_word(call);
+    let word = words(call, count.div_ceil(4))?;
+    let target = call.target(1, count.div_ceil(each))?;
     call.store_each(1, target.len(), |memory, n| {
         let character = |n: usize| {
             let digit = count.checked_sub(n + 1)?;
@@ -120,7 +128,8 @@ fn asci(call: &mut Call<'_>) -> Outcome {
 }
 
 fn hex(call: &mut Call<'_>) -> Outcome {
-    let ((count, byte), mut result) = (bytes(call)?, [0; MAX_BYTES / 4]);
+    let (count, byte) = bytes(call)?;
+    let mut result = [0; MAX_BYTES / 4];
     for digit in 0..count {
         let value = match byte(call.memory(), count - 1 - digit) {
             character @ b'0'..=b'9' => character - b'0',
@@ -142,7 +151,8 @@ fn ccd(call: &mut Call<'_>) -> Outcome {
 
 fn crc(call: &mut Call<'_>) -> Outcome {
     static MODBUS: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
-    let ((count, byte), mut digest) = (bytes(call)?, MODBUS.digest());
+    let (count, byte) = bytes(call)?;
+    let mut digest = MODBUS.digest();
     (0..count).for_each(|n| digest.update(&[byte(&call.machine.memory, n)]));
     let sum = i32::from(digest.finalize());
     if call.in_byte_mode() { call.store_all(1, [sum & 0xFF, sum >> 8]) } else { call.store(1, sum) }

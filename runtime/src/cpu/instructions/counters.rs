@@ -94,7 +94,8 @@ pub(super) fn out(call: &mut Call<'_>) -> Outcome {
 pub(crate) fn drive(memory: &mut Memory, counter: Device, power: bool, rose: bool, preset: i16) {
     let contact = const { layout::bit(Area::C.first()) }.plus(counter.position());
     if energise(memory, contact, power) & rose {
-        let (preset, value) = (preset.max(1), layout::word(counter));
+        let preset = preset.max(1);
+        let value = layout::word(counter);
         let count = memory.word(value).saturating_add(1).min(preset);
         memory.set_word(value, count);
         memory.set_bit(layout::bit(counter), count == preset);
@@ -120,7 +121,8 @@ pub(super) fn out_long(call: &mut Call<'_>) -> Outcome {
     if reset.is_some_and(is_on) {
         call.machine.clear_counting(counter);
     } else if start.is_none_or(is_on) && !rose {
-        let (before, now) = (inputs_before >> first & 3, inputs >> first & 3);
+        let before = inputs_before >> first & 3;
+        let now = inputs >> first & 3;
         let risen = i32::from(now & !before);
         let change = match phases {
             Phases::Single => (risen & 1) * by_relay,
@@ -132,7 +134,8 @@ pub(super) fn out_long(call: &mut Call<'_>) -> Outcome {
             count(call.memory(), counter, preset, change);
             let value = call.memory().long(layout::word(counter));
             if let Some(last) = call.machine.peripherals.last_count(counter) {
-                (last.serial, last.value) = (last.serial.wrapping_add(1), value);
+                last.serial = last.serial.wrapping_add(1);
+                last.value = value;
             }
         }
     }

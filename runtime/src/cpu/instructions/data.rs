@@ -49,7 +49,8 @@ fn enco(call: &mut Call<'_>) -> Outcome {
         0 => return Ok(()),
         width => 1 << width,
     };
-    let (source, memory) = (call.source(0, if from_relays { bits } else { 1 })?, &*call.machine.memory);
+    let source = call.source(0, if from_relays { bits } else { 1 })?;
+    let memory = &*call.machine.memory;
     let is_on =
         |&bit: &usize| if from_relays { source.get(memory, bit) } else { source.get(memory, 0) >> bit & 1 } != 0;
     let highest = (0..bits).rfind(is_on).ok_or(Fault::value(0, "no bit is on"))?;
@@ -69,7 +70,8 @@ fn segd(call: &mut Call<'_>) -> Outcome {
 }
 
 fn ans(call: &mut Call<'_>) -> Outcome {
-    let (timer, preset) = (call.device(0)?, if call.power { call.count(1, 1, ANY_COUNT)? } else { 0 });
+    let timer = call.device(0)?;
+    let preset = if call.power { call.count(1, 1, ANY_COUNT)? } else { 0 };
     call.machine.timers.drive(&mut call.machine.memory, timer, call.power, preset as i16);
     if call.flag(layout::bit(timer)) { call.store(2, 1) } else { Ok(()) }
 }

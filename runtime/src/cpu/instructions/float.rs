@@ -45,7 +45,8 @@ impl Call<'_> {
 
     /// Stores the nearest number that an FX has, and sets zero, borrow and carry.
     pub(super) fn store_with_flags(&mut self, n: usize, exact: f64) -> Outcome {
-        let (size, zero) = (exact.abs() as f32, exact == 0.0);
+        let size = exact.abs() as f32;
+        let zero = exact == 0.0;
         let held = if zero { 0.0 } else { size.clamp(f32::MIN_POSITIVE, f32::MAX).copysign(exact.signum() as f32) };
         self.store_float(n, held)?;
         self.set_flag(special::ZERO, zero);
@@ -75,7 +76,8 @@ fn ediv(call: &mut Call<'_>) -> Outcome {
 }
 
 fn int(call: &mut Call<'_>) -> Outcome {
-    let (value, target) = (call.float(0)?, call.target(1, 1)?);
+    let value = call.float(0)?;
+    let target = call.target(1, 1)?;
     let whole = call.wrapped(value as i64);
     let fits = f64::from(whole) == value.trunc();
     if fits {

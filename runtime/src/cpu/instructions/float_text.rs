@@ -49,7 +49,8 @@ impl Decimal {
 }
 
 fn estr(call: &mut Call<'_>) -> Outcome {
-    let (value, [form, width, decimals]) = (call.float(0)? as f32, call.numbers(1)?);
+    let value = call.float(0)? as f32;
+    let [form, width, decimals] = call.numbers(1)?;
     if !(0..=1).contains(&form) || !(2..=WIDEST as i32).contains(&width) || !(0..=7).contains(&decimals) {
         return Err(Fault::value(1, "the form, the width or the number of decimals is not allowed"));
     }
@@ -64,7 +65,8 @@ fn lay_out(field: &mut [u8], value: f32, with_exponent: bool, decimals: i32) -> 
     let mut digits = decimal.rounded(exponent - decimals)?;
     // 9.99 may round to 10.0.
     if with_exponent && digits == 10_u128.pow(decimals as u32 + 1) {
-        (digits, exponent) = (digits / 10, exponent + 1);
+        digits /= 10;
+        exponent += 1;
     }
     let (number, mut suffix) = field.split_at_mut(field.len().checked_sub(if with_exponent { 4 } else { 0 })?);
     if with_exponent {
@@ -75,7 +77,8 @@ fn lay_out(field: &mut [u8], value: f32, with_exponent: bool, decimals: i32) -> 
 
 /// EVAL passes over blanks, and reads the digits after the sixth significant one as zeros (FX3 manual, 18.5).
 fn counted_characters<'a>(text: &[u8], buffer: &'a mut [u8]) -> &'a [u8] {
-    let (mut significant, mut in_exponent) = (0, false);
+    let mut significant = 0;
+    let mut in_exponent = false;
     let counted = text.iter().filter(|&&byte| byte != b' ').map(|&byte| {
         in_exponent |= byte.eq_ignore_ascii_case(&b'E');
         let is_digit = byte.is_ascii_digit() && !in_exponent;

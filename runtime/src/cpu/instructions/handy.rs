@@ -25,24 +25,30 @@ fn quiet_when_off(call: &mut Call<'_>, coil: super::Function) -> Outcome {
 }
 
 fn absd(call: &mut Call<'_>) -> Outcome {
-    let (position, count) = (call.number(1)?, call.count(3, 1, MAX_OUTPUTS)?);
+    let position = call.number(1)?;
+    let count = call.count(3, 1, MAX_OUTPUTS)?;
     let table = call.source(0, 2 * count)?;
     call.store_each(2, count, |memory, n| {
-        let (rise, fall) = (table.get(memory, 2 * n), table.get(memory, 2 * n + 1));
+        let rise = table.get(memory, 2 * n);
+        let fall = table.get(memory, 2 * n + 1);
         i32::from(if rise <= fall { (rise..fall).contains(&position) } else { !(fall..rise).contains(&position) })
     })
 }
 
 fn incd(call: &mut Call<'_>) -> Outcome {
     let steps = call.count(3, 1, MAX_OUTPUTS)?;
-    let (table, counters, outputs) = (call.source(0, steps)?, call.target(1, 2)?, call.target(2, steps)?);
-    let (counter, [count, step]) = (call.device(1)?, call.numbers(1)?);
+    let table = call.source(0, steps)?;
+    let counters = call.target(1, 2)?;
+    let outputs = call.target(2, steps)?;
+    let counter = call.device(1)?;
+    let [count, step] = call.numbers(1)?;
     let step = usize::try_from(step).ok().filter(|&step| step < steps && call.power).unwrap_or(0);
     let advances = call.power && count >= table.get(call.memory(), step);
     if advances || !call.power {
         call.machine.clear_counting(counter);
     }
-    let (next, power) = ((step + usize::from(advances)) % steps, call.power);
+    let next = (step + usize::from(advances)) % steps;
+    let power = call.power;
     counters.set(call.memory(), 1, next as i32);
     outputs.fill(call.memory(), (0..).map(|n| (power && n == next).into()));
     call.set_flag(special::FINISHED, advances && next == 0);
@@ -62,8 +68,11 @@ fn ttmr(call: &mut Call<'_>) -> Outcome {
 }
 
 fn stmr(call: &mut Call<'_>) -> Outcome {
-    let (timer, preset, outputs) = (call.device(0)?, call.count(1, 1, ANY_COUNT)? as i16, call.target(2, 4)?);
-    let (power, [held, _, _, delayed]) = (call.power, call.numbers(2)?.map(|bit| bit != 0));
+    let timer = call.device(0)?;
+    let preset = call.count(1, 1, ANY_COUNT)? as i16;
+    let outputs = call.target(2, 4)?;
+    let power = call.power;
+    let [held, _, _, delayed] = call.numbers(2)?.map(|bit| bit != 0);
     // One timer measures both delays, so it starts again at each change of the rung.
     if std::mem::replace(&mut call.state.flags, power.into()) != u8::from(power) {
         call.machine.timers.drive(&mut call.machine.memory, timer, false, preset);
@@ -82,7 +91,9 @@ fn ramp(call: &mut Call<'_>) -> Outcome {
         call.set_flag(special::FINISHED, false);
         return Ok(());
     }
-    let (from, to, scans) = (call.number(0)?, call.number(1)?, call.count(3, 1, ANY_COUNT)? as i32);
+    let from = call.number(0)?;
+    let to = call.number(1)?;
+    let scans = call.count(3, 1, ANY_COUNT)? as i32;
     let done = match call.target(2, 2)?.get(call.memory(), 1) {
         _ if rose => 1,
         done if done < scans => done.max(0) + 1,
@@ -95,7 +106,9 @@ fn ramp(call: &mut Call<'_>) -> Outcome {
 }
 
 fn tky(call: &mut Call<'_>) -> Outcome {
-    let (keys, number, lamps) = (call.numbers::<10>(0)?, call.target(1, 1)?, call.target(2, 11)?);
+    let keys = call.numbers::<10>(0)?;
+    let number = call.target(1, 1)?;
+    let lamps = call.target(2, 11)?;
     let pressed = keys.iter().position(|&key| key != 0).filter(|_| call.power);
     let is_new = call.edge.rose(pressed.is_some());
     if is_new || !call.power {
@@ -115,7 +128,8 @@ fn duty(call: &mut Call<'_>) -> Outcome {
     if call.state.flags == 0 {
         return Ok(());
     }
-    let (on, off) = (call.count(0, 0, ANY_COUNT)?, call.count(1, 0, ANY_COUNT)?);
+    let on = call.count(0, 0, ANY_COUNT)?;
+    let off = call.count(1, 0, ANY_COUNT)?;
     let register = special::d(8000).plus(call.device(2)?.position());
     let scan = if starts { 0 } else { (usize::from(call.memory().word(register) as u16) + 1) % (on + off).max(1) };
     call.memory().set_word(register, scan as i16);

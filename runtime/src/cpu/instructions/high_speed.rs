@@ -45,7 +45,8 @@ fn reset(call: &mut Call<'_>) -> Outcome {
 
 fn zone(call: &mut Call<'_>) -> Outcome {
     let Some(value) = counted(call, 2)? else { return Ok(()) };
-    let (below, above) = (value < call.number(0)?, value > call.number(1)?.max(call.number(0)?));
+    let below = value < call.number(0)?;
+    let above = value > call.number(1)?.max(call.number(0)?);
     call.store_all(3, [below, !below && !above, above].map(i32::from))
 }
 
@@ -61,12 +62,15 @@ fn turn(call: &mut Call<'_>, time_on: Duration, length: Duration) -> bool {
 }
 
 fn speed(call: &mut Call<'_>) -> Outcome {
-    let (was_on, time_on) = (*call.edge == Edge::at(true), call.time_on());
+    let was_on = *call.edge == Edge::at(true);
+    let time_on = call.time_on();
     if !call.power {
         call.state.time = Duration::ZERO;
         return Ok(());
     }
-    let (input, window, [mut last, running, _]) = (call.number(0)? as u8, positive_time(call, 1)?, call.numbers(2)?);
+    let input = call.number(0)? as u8;
+    let window = positive_time(call, 1)?;
+    let [mut last, running, _] = call.numbers(2)?;
     let has_risen = input > std::mem::replace(&mut call.state.flags, input);
     let mut running = if was_on { running.wrapping_add(has_risen.into()) } else { 0 };
     if turn(call, time_on, window) {
@@ -76,7 +80,8 @@ fn speed(call: &mut Call<'_>) -> Outcome {
 }
 
 fn modulate(call: &mut Call<'_>) -> Outcome {
-    let (was_on, time_on) = (*call.edge == Edge::at(true), call.time_on());
+    let was_on = *call.edge == Edge::at(true);
+    let time_on = call.time_on();
     if !call.power {
         call.state.time = Duration::ZERO;
         let stored = if was_on { call.store(2, 0) } else { Ok(()) };

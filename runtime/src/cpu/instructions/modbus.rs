@@ -42,7 +42,8 @@ fn adprw(call: &mut Call<'_>) -> Outcome {
     if !is_own && channel.order.task != Task::None {
         return Ok(());
     }
-    let (planned, step) = ((!is_own).then(|| plan(call, channel)), call.step);
+    let planned = (!is_own).then(|| plan(call, channel));
+    let step = call.step;
     let Machine { peripherals, memory, .. } = &mut *call.machine;
     let Some(channel) = peripherals.channels.get_mut(place) else { return Ok(()) };
     let planned = planned.transpose().map_err(|(failure, fault)| {
@@ -54,7 +55,8 @@ fn adprw(call: &mut Call<'_>) -> Outcome {
         (Some((query, data)), _) => {
             channel.begin(Task::Ask(query));
             channel.reply_target = data.target;
-            let (arguments, order) = (call.arguments, &mut channel.order);
+            let arguments = call.arguments;
+            let order = &mut channel.order;
             order.data.extend(written(memory, arguments, &query, &data));
             [(1, true), (2, false), (8, false), (9, false)]
                 .into_iter()
@@ -98,7 +100,8 @@ fn end(channel: &mut Channel, memory: &mut Memory, step: u32, outcome: Result<()
 }
 
 fn plan(call: &Call<'_>, channel: &Channel) -> Result<(Query, Data), (Failure, Fault)> {
-    let (memory, mode_register) = (&call.machine.memory, if channel.number == 2 { 8421 } else { 8401 });
+    let memory = &call.machine.memory;
+    let mode_register = if channel.number == 2 { 8421 } else { 8401 };
     let unusable = |failure, reason| Err((failure, Fault::value(usize::MAX, reason)));
     match channel.modbus_mode(memory) {
         None => {
@@ -123,8 +126,10 @@ fn plan(call: &Call<'_>, channel: &Channel) -> Result<(Query, Data), (Failure, F
 }
 
 fn operands(call: &Call<'_>) -> Outcome<(Query, Data)> {
-    let (station, function) = (call.count(0, 0, 247)? as u8, call.number(1)?);
-    let (mut address, mut write_address) = (call.number(2)? as u16, 0);
+    let station = call.count(0, 0, 247)? as u8;
+    let function = call.number(1)?;
+    let mut address = call.number(2)? as u16;
+    let mut write_address = 0;
     let (to_write, to_read) = match function {
         1 | 2 => (0, call.count(3, 1, 2000)?),
         3 | 4 => (0, call.count(3, 1, 125)?),
@@ -150,7 +155,8 @@ fn operands(call: &Call<'_>) -> Outcome<(Query, Data)> {
         }
         let elements = |count: usize| if is_bits && !is_relays { count.div_ceil(16) } else { count };
         let all = call.target(DATA, elements(to_write + to_read))?;
-        (data.source, data.target) = (Some((all, to_write)), Some((all.skip(to_write), to_read)));
+        data.source = Some((all, to_write));
+        data.target = Some((all.skip(to_write), to_read));
     }
     // Function 16H carries its AND mask in the place of a count.
     let count = if function == 0x16 {
@@ -168,7 +174,8 @@ fn operands(call: &Call<'_>) -> Outcome<(Query, Data)> {
 fn written(memory: &Memory, arguments: &[Argument], query: &Query, data: &Data) -> impl Iterator<Item = u16> {
     let constant = arguments.get(DATA).and_then(|it| it.number(memory)).unwrap_or(0);
     let count = data.source.map_or(if query.function == 0x16 { 1 } else { query.count.into() }, |(_, count)| count);
-    let (block, is_packed) = (data.source.map(|(block, _)| block), query.function == 0x0F);
+    let block = data.source.map(|(block, _)| block);
+    let is_packed = query.function == 0x0F;
     let element = move |n| block.map_or(constant, |block| block.get(memory, n)) as u16;
     let is_packed = is_packed && block.is_none_or(|block| block.cell() != Cell::Bit);
     (0..count).map(move |n| if is_packed { element(n / 16) >> (n % 16) & 1 } else { element(n) })

@@ -121,11 +121,15 @@ impl History {
 }
 
 fn pid(call: &mut Call<'_>) -> Outcome {
-    let (target, measured) = (f64::from(call.number(0)?), f64::from(call.number(1)?));
-    let (block, register) = (call.target(SETTINGS, ALARMS + 1)?, call.target(3, 1)?);
+    let target = f64::from(call.number(0)?);
+    let measured = f64::from(call.number(1)?);
+    let block = call.target(SETTINGS, ALARMS + 1)?;
+    let register = call.target(3, 1)?;
     let tuning = Tuning::checked(call.numbers(SETTINGS)?)?;
-    let (now, scan) = (call.machine.now, call.machine.now - call.machine.before);
-    let (elapsed, output) = (now.saturating_sub(call.state.time), f64::from(register.get(call.memory(), 0)));
+    let now = call.machine.now;
+    let scan = call.machine.now - call.machine.before;
+    let elapsed = now.saturating_sub(call.state.time);
+    let output = f64::from(register.get(call.memory(), 0));
     let is_fresh = call.state.flags != 0 && elapsed <= tuning.sampling.max(scan) * 2 + LONGEST_PAUSE;
     let (last, seconds) = match History::load(block, call.memory()).filter(|_| is_fresh) {
         Some(_) if elapsed < tuning.sampling => return Ok(()),
@@ -139,7 +143,8 @@ fn pid(call: &mut Call<'_>) -> Outcome {
             )
         }
     };
-    (call.state.flags, call.state.time) = (1, now);
+    call.state.flags = 1;
+    call.state.time = now;
     let (change, next, overflow) = tuning.step(last, target, measured, seconds.as_secs_f64());
 
     let memory = call.memory();

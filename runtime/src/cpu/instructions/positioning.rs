@@ -114,7 +114,8 @@ fn follow(call: &mut Call<'_>, kind: &Kind) -> Outcome {
     let wanted = axis.filter(|_| kind.follows_hz).map(|axis| (kind.plan)(call, axis)).transpose()?;
     let current = own_axis(call).and_then(|(axis, _, ticket)| axis.move_with(ticket)).map(|current| {
         if let Some(Motion { forward, hz, .. }) = wanted {
-            (current.motion.forward, current.motion.hz) = (if hz > 0 { forward } else { current.motion.forward }, hz);
+            current.motion.forward = if hz > 0 { forward } else { current.motion.forward };
+            current.motion.hz = hz;
         }
         (current.progress, current.forward)
     });
@@ -154,7 +155,8 @@ fn plsr(call: &Call<'_>, _: &Axis) -> Outcome<Motion> {
 }
 
 fn plsv(call: &Call<'_>, axis: &Axis) -> Outcome<Motion> {
-    let (hz, (_, greatest, ramps)) = (call.number(0)?, axis.devices.ramps(&call.machine.memory));
+    let hz = call.number(0)?;
+    let (_, greatest, ramps) = axis.devices.ramps(&call.machine.memory);
     let ramps = if call.flag(const { m(8338) }) { ramps } else { Ramps::default() };
     Ok(Motion { goal: Goal::Position, ramps, forward: hz >= 0, hz: hz.saturating_abs().min(greatest), left: None })
 }
@@ -168,7 +170,8 @@ fn limited(call: &Call<'_>, axis: &Axis, hz: i32, position: usize) -> Outcome<i3
 }
 
 fn by_distance(call: &Call<'_>, axis: &Axis, distance: i64) -> Outcome<Motion> {
-    let (hz, (.., ramps)) = (limited(call, axis, call.number(1)?, 1)?, axis.devices.ramps(&call.machine.memory));
+    let hz = limited(call, axis, call.number(1)?, 1)?;
+    let (.., ramps) = axis.devices.ramps(&call.machine.memory);
     Ok(Motion { goal: Goal::Position, ramps, forward: distance >= 0, hz, left: Some(distance.unsigned_abs()) })
 }
 
@@ -181,7 +184,9 @@ fn drva(call: &Call<'_>, axis: &Axis) -> Outcome<Motion> {
 }
 
 fn dvit(call: &Call<'_>, axis: &Axis) -> Outcome<Motion> {
-    let (motion, memory, output) = (drvi(call, axis)?, &call.machine.memory, u16::from(axis.settings.output));
+    let motion = drvi(call, axis)?;
+    let memory = &call.machine.memory;
+    let output = u16::from(axis.settings.output);
     // With M8336, D8336 has a digit for each output.
     let choice =
         if call.flag(const { m(8336) }) { memory.word(const { d(8336) }) as u16 >> (4 * output) & 0xF } else { output };
@@ -203,7 +208,8 @@ fn home(
     dog: Signal,
     zero: Option<Signal>,
 ) -> Outcome<Motion> {
-    let (hz, creep_hz) = (limited(call, axis, hz, 0)?, limited(call, axis, creep, 1)?);
+    let hz = limited(call, axis, hz, 0)?;
+    let creep_hz = limited(call, axis, creep, 1)?;
     let homing = Homing { phase: HomingPhase::Starting, home_is_forward: forward, fast_hz: hz, creep_hz, dog, zero };
     Ok(Motion { goal: Goal::Home(homing), ramps: axis.devices.ramps(&call.machine.memory).2, forward, hz, left: None })
 }

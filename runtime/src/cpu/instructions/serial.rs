@@ -99,7 +99,9 @@ fn transfer(call: &mut Call<'_>, is_rs2: bool) -> Outcome {
     }
     let bytes_each = if !is_rs2 && call.in_byte_mode() { 1 } else { 2 };
     let [to_send, to_receive] = [1, 3].map(|position| call.count(position, 0, MAX_DATA));
-    let (to_send, to_receive, number) = (to_send?, to_receive?, if is_rs2 { call.count(4, 1, 2)? as u8 } else { 1 });
+    let to_send = to_send?;
+    let to_receive = to_receive?;
+    let number = if is_rs2 { call.count(4, 1, 2)? as u8 } else { 1 };
     let source = Packed { words: call.source(0, to_send.div_ceil(bytes_each))?, bytes: to_send, bytes_each };
     let target = Packed { words: call.target(2, to_receive.div_ceil(bytes_each))?, bytes: to_receive, bytes_each };
     let Machine { peripherals, memory, .. } = &mut *call.machine;
@@ -121,7 +123,8 @@ fn transfer(call: &mut Call<'_>, is_rs2: bool) -> Outcome {
             channel.prepare_for_rs2(memory);
         }
         let word = memory.word(devices.format);
-        (channel.order.format, channel.format) = (word as u16, frame_format(memory, channel, word, is_rs2));
+        channel.order.format = word as u16;
+        channel.format = frame_format(memory, channel, word, is_rs2);
         channel.receiver.restart();
     }
     if memory.bit(devices.sending.request) && channel.sending.is_none() {
@@ -154,7 +157,8 @@ fn receive(channel: &mut Channel, memory: &mut Memory, devices: &Devices, target
     let longest_gap_ms = 10 * u32::try_from(memory.word(devices.timeout)).ok().filter(|&it| it > 0).unwrap_or(10);
     channel.order.longest_gap_ms = longest_gap_ms;
     let Channel { receiver, feedback, format, .. } = channel;
-    let (mut ending, has_news) = (None, !feedback.received.is_empty());
+    let mut ending = None;
+    let has_news = !feedback.received.is_empty();
     while ending.is_none() {
         let next = feedback.received.front().copied();
         if next.map_or(feedback.silence_ms, |(_, silence_ms)| silence_ms) > longest_gap_ms {

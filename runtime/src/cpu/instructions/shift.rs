@@ -31,11 +31,13 @@ pub(super) const ACTIONS: Functions = &[
 
 fn rotate(call: &mut Call<'_>, toward: Toward, through_carry: bool) -> Outcome {
     let bits = call.bits();
-    let (count, target) = (call.count(1, 0, bits as usize)? as u32, call.target(0, 1)?);
+    let count = call.count(1, 0, bits as usize)? as u32;
+    let target = call.target(0, 1)?;
     if count == 0 {
         return Ok(());
     }
-    let (value, size) = (target.get(call.memory(), 0), bits + u32::from(through_carry));
+    let value = target.get(call.memory(), 0);
+    let size = bits + u32::from(through_carry);
     let ring = u128::from(call.unsigned(value)) | u128::from(through_carry && call.flag(special::CARRY)) << bits;
     let left = if toward == Left { count } else { size - count };
     let ring = ring << left | ring >> (size - left);
@@ -50,7 +52,8 @@ fn rotate(call: &mut Call<'_>, toward: Toward, through_carry: bool) -> Outcome {
 }
 
 fn shift_word(call: &mut Call<'_>, toward: Toward) -> Outcome {
-    let (count, target) = (call.count(1, 0, ANY_COUNT)? % 16, call.target(0, 1)?);
+    let count = call.count(1, 0, ANY_COUNT)? % 16;
+    let target = call.target(0, 1)?;
     let value = u32::from(target.get(call.memory(), 0) as u16);
     let (shifted, last_out) = match toward {
         Right => (value >> count, value << 1 >> count),
@@ -64,7 +67,8 @@ fn shift_word(call: &mut Call<'_>, toward: Toward) -> Outcome {
 fn shift_block(call: &mut Call<'_>, toward: Toward, longest: usize) -> Outcome {
     let length = call.count(2, 1, longest)?;
     let shift = call.count(3, 0, length)?;
-    let (source, target) = (call.source(0, shift)?, call.target(1, length)?);
+    let source = call.source(0, shift)?;
+    let target = call.target(1, length)?;
     if source.overlaps(&target) {
         return Err(Fault::value(0, "the source lies within what is shifted").with_fx_code(6710));
     }
@@ -86,7 +90,8 @@ fn queue(call: &Call<'_>, n: usize) -> Outcome<(Block, usize)> {
 }
 
 fn sfwr(call: &mut Call<'_>) -> Outcome {
-    let (value, (queue, entries)) = (call.number(0)?, queue(call, 1)?);
+    let value = call.number(0)?;
+    let (queue, entries) = queue(call, 1)?;
     let full = entries + 1 == queue.len();
     if !full {
         queue.set(call.memory(), entries + 1, value);
@@ -97,7 +102,8 @@ fn sfwr(call: &mut Call<'_>) -> Outcome {
 }
 
 fn take_entry(call: &mut Call<'_>, oldest: bool) -> Outcome {
-    let ((queue, entries), target) = (queue(call, 0)?, call.target(1, 1)?);
+    let (queue, entries) = queue(call, 0)?;
+    let target = call.target(1, 1)?;
     if entries > 0 {
         let value = queue.get(call.memory(), if oldest { 1 } else { entries });
         if oldest {
@@ -112,7 +118,9 @@ fn take_entry(call: &mut Call<'_>, oldest: bool) -> Outcome {
 
 fn fdel(call: &mut Call<'_>) -> Outcome {
     let entries = call.count(1, 0, ANY_COUNT)?;
-    let (position, table, target) = (call.count(2, 1, entries)?, call.target(1, entries + 1)?, call.target(0, 1)?);
+    let position = call.count(2, 1, entries)?;
+    let table = call.target(1, entries + 1)?;
+    let target = call.target(0, 1)?;
     let memory = call.memory();
     let value = table.get(memory, position);
     table.skip(position).copy_from(memory, &table.skip(position + 1));
@@ -123,8 +131,10 @@ fn fdel(call: &mut Call<'_>) -> Outcome {
 }
 
 fn fins(call: &mut Call<'_>) -> Outcome {
-    let (value, entries) = (call.number(0)?, call.count(1, 0, ANY_COUNT - 1)?);
-    let (position, table) = (call.count(2, 1, entries + 1)?, call.target(1, entries + 2)?);
+    let value = call.number(0)?;
+    let entries = call.count(1, 0, ANY_COUNT - 1)?;
+    let position = call.count(2, 1, entries + 1)?;
+    let table = call.target(1, entries + 2)?;
     let memory = call.memory();
     table.skip(position + 1).copy_from(memory, &table.skip(position));
     table.set(memory, position, value);

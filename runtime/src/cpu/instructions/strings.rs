@@ -81,20 +81,23 @@ fn join(call: &mut impl Operands) -> Outcome {
 
 #[inline(always)]
 fn left(call: &mut impl Operands) -> Outcome {
-    let (text, count) = (call.text(0)?, call.number(2)?);
+    let text = call.text(0)?;
+    let count = call.number(2)?;
     call.store_text(1, [first_bytes(text, count)?])
 }
 
 #[inline(always)]
 fn right(call: &mut impl Operands) -> Outcome {
-    let (text, count) = (call.text(0)?, call.number(2)?);
+    let text = call.text(0)?;
+    let count = call.number(2)?;
     let (_, last) = text.split(text.len() - first_bytes(text, count)?.len()).ok_or(BAD_COUNT)?;
     call.store_text(1, [last])
 }
 
 #[inline(always)]
 fn midr(call: &mut impl Operands) -> Outcome {
-    let (text, [position, count]) = (call.text(0)?, call.pair(2)?);
+    let text = call.text(0)?;
+    let [position, count] = call.pair(2)?;
     if count == 0 {
         return Ok(());
     }
@@ -104,7 +107,9 @@ fn midr(call: &mut impl Operands) -> Outcome {
 
 #[inline(always)]
 fn midw(call: &mut impl Operands) -> Outcome {
-    let (source, target, [position, count]) = (call.text(0)?, call.text(1)?, call.pair(2)?);
+    let source = call.text(0)?;
+    let target = call.text(1)?;
+    let [position, count] = call.pair(2)?;
     if count == 0 {
         return Ok(());
     }
@@ -117,7 +122,9 @@ fn midw(call: &mut impl Operands) -> Outcome {
 
 #[inline(always)]
 fn instr(call: &mut impl Operands) -> Outcome {
-    let (sought, text, start) = (call.text(0)?, call.text(1)?, call.number(3)?);
+    let sought = call.text(0)?;
+    let text = call.text(1)?;
+    let start = call.number(3)?;
     if start == 0 {
         return Ok(());
     }
@@ -131,7 +138,8 @@ fn instr(call: &mut impl Operands) -> Outcome {
 /// An empty string is found nowhere.
 #[inline(always)]
 fn search(sought: &[u8], text: &[u8], mut from: usize) -> Option<usize> {
-    let (first, last) = (*sought.first()?, sought.last()?);
+    let first = *sought.first()?;
+    let last = sought.last()?;
     loop {
         from += position(text.get(from..)?, first)?;
         let candidate = text.get(from..from + sought.len())?;
@@ -178,7 +186,8 @@ pub(super) fn format_number(field: &mut [u8], negative: bool, mut digits: u128, 
 }
 
 fn str(call: &mut Call<'_>) -> Outcome {
-    let ([width, decimals], value) = (call.numbers(0)?, call.number(1)?);
+    let [width, decimals] = call.numbers(0)?;
+    let value = call.number(1)?;
     if !is_number_format(width, decimals, call.wide) {
         return Err(Fault::value(0, "the width or the number of decimals is not allowed"));
     }

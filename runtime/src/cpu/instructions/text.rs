@@ -99,7 +99,8 @@ fn measure(bytes: Option<&[u8; SEARCHED]>, room: usize, n: usize) -> Outcome<usi
 #[inline(always)]
 fn move_ends<const N: usize>(bytes: &mut [u8], from: usize, to: usize, length: usize) {
     let read = |at: usize| -> [u8; N] { bytes[at..].first_chunk().copied().unwrap_or([0; N]) };
-    let (first, last) = (read(from), read(from + length - N));
+    let first = read(from);
+    let last = read(from + length - N);
     bytes[to..][..N].copy_from_slice(&first);
     bytes[to + length - N..][..N].copy_from_slice(&last);
 }
@@ -140,12 +141,14 @@ impl Memory {
             let is_intact = at == start || part.start >= at || part.range().end <= start;
             at += (part.origin == Origin::Registers && is_intact).then_some(part.length)?;
         }
-        let (bytes, mut at) = (self.all_bytes_mut(), start);
+        let bytes = self.all_bytes_mut();
+        let mut at = start;
         for part in parts {
             move_bytes(bytes, part.start, at, part.length);
             at += part.length;
         }
-        (bytes[at], bytes[at | 1]) = (0, 0);
+        bytes[at] = 0;
+        bytes[at | 1] = 0;
         Some(())
     }
 }
@@ -189,7 +192,8 @@ impl Operands for Call<'_> {
         if registers.and_then(|registers| self.memory().move_text(registers.start, parts)).is_some() {
             return Ok(());
         }
-        let (mut copy, mut length) = ([0; 2 * LONGEST], 0);
+        let mut copy = [0; 2 * LONGEST];
+        let mut length = 0;
         for part in parts {
             copy[length..][..part.length].copy_from_slice(self.bytes(part));
             length += part.length;

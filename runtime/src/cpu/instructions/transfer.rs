@@ -37,19 +37,22 @@ pub(super) fn at_most(block: Block, count: usize) -> Block {
 
 fn bmov(call: &mut Call<'_>) -> Outcome {
     let (from, to) = if call.flag(special::REVERSE_BMOV) { (1, 0) } else { (0, 1) };
-    let (source, count) = (call.source_onward(from)?, call.count(2, 0, ANY_COUNT)?);
+    let source = call.source_onward(from)?;
+    let count = call.count(2, 0, ANY_COUNT)?;
     at_most(call.target_onward(to)?, count).copy_from(call.memory(), &source);
     Ok(())
 }
 
 fn fmov(call: &mut Call<'_>) -> Outcome {
-    let (value, count) = (call.number(0)?, call.count(2, 0, ANY_COUNT)?);
+    let value = call.number(0)?;
+    let count = call.count(2, 0, ANY_COUNT)?;
     at_most(call.target_onward(1)?, count).fill(call.memory(), std::iter::repeat(value));
     Ok(())
 }
 
 fn zrst(call: &mut Call<'_>) -> Outcome {
-    let (first, last) = (call.device(0)?, call.device(1)?);
+    let first = call.device(0)?;
+    let last = call.device(1)?;
     let count = last.position().saturating_sub(first.position()) + 1;
     if first.area().counts() {
         (0..count).filter_map(|n| first.offset(n.into())).for_each(|device| call.machine.clear_counting(device));
@@ -66,7 +69,8 @@ pub(super) fn compared<T: PartialOrd>(left: T, right: T) -> [i32; 3] {
 
 /// Below, within, above.
 pub(super) fn zoned<T: PartialOrd>(low: T, high: T, value: T) -> [i32; 3] {
-    let (below, above) = (value < low, value > high && value > low);
+    let below = value < low;
+    let above = value > high && value > low;
     [below, !below && !above, above].map(i32::from)
 }
 
@@ -88,7 +92,10 @@ fn smov(call: &mut Call<'_>) -> Outcome {
         value if hexadecimal => Ok(u32::from(value as u16)),
         value => to_bcd(value, 4).ok_or(Fault::value(n, NOT_DECIMAL)),
     };
-    let (source, from, target, to) = (digits_of(0)?, call.count(1, 1, 4)?, digits_of(3)?, call.count(4, 1, 4)?);
+    let source = digits_of(0)?;
+    let from = call.count(1, 1, 4)?;
+    let target = digits_of(3)?;
+    let to = call.count(4, 1, 4)?;
     let count = call.count(2, 1, from.min(to))?;
     let mask = (1 << (4 * count)) - 1;
     let moved = source >> (4 * (from - count)) & mask;
@@ -101,7 +108,8 @@ fn swap_bytes(value: i32) -> i32 {
 }
 
 fn xch(call: &mut Call<'_>) -> Outcome {
-    let (first, second) = (call.target(0, 1)?, call.target(1, 1)?);
+    let first = call.target(0, 1)?;
+    let second = call.target(1, 1)?;
     if call.flag(XCH_SWAPS_BYTES) {
         let differ = Err(Fault::value(1, "with M8160 on, both operands must be the same device"));
         return if first == second { call.update(0, swap_bytes) } else { differ };
@@ -128,7 +136,8 @@ fn prun(call: &mut Call<'_>) -> Outcome {
 }
 
 fn hcmov(call: &mut Call<'_>) -> Outcome {
-    let (value, clears) = (call.number(0)?, call.count(2, 0, 1)? == 1);
+    let value = call.number(0)?;
+    let clears = call.count(2, 0, 1)? == 1;
     call.store(1, value)?;
     if clears { call.store(0, 0) } else { Ok(()) }
 }

@@ -105,7 +105,9 @@ impl Argument {
                     _ => spare::STAGED_EACH,
                 };
                 let start = spare::STAGED.start.plus(position as u16 * spare::STAGED_EACH);
-                let (unit, index, staged) = (unit.into(), index(1, false), start..start.plus(length));
+                let unit = unit.into();
+                let index = index(1, false);
+                let staged = start..start.plus(length);
                 return Self::Buffer(Box::new(BufferOperand { unit, address, index, staged, words_each: words }));
             }
             Base::Interrupt(Interrupt::Counter(number)) => (*number).into(),

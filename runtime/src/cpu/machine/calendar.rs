@@ -46,7 +46,8 @@ impl Calendar {
         } else if memory.bit(SETTING) {
             return;
         } else if memory.word(special::CALENDAR.plus(YEAR)) == FOUR_DIGITS && !self.four_digit_year {
-            (self.four_digit_year, self.shown_seconds) = (true, None);
+            self.four_digit_year = true;
+            self.shown_seconds = None;
         }
         if self.rounding.rose(memory.bit(ROUND_TO_MINUTE)) {
             self.offset_seconds += 30 - (self.seconds() + 30).rem_euclid(60);

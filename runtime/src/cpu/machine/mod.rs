@@ -44,7 +44,8 @@ pub(crate) struct Machine {
 impl Machine {
     pub(crate) fn cleared() -> Self {
         let (cpu, forces, timers, calendar, peripherals, now, before) = Default::default();
-        let (memory, scratch) = (Memory::cleared(), Vec::with_capacity(Area::R.size().into()));
+        let memory = Memory::cleared();
+        let scratch = Vec::with_capacity(Area::R.size().into());
         Self { cpu, memory, forces, timers, calendar, peripherals, unpacked: [[0; _]; _], scratch, now, before }
     }
 }

@@ -78,10 +78,12 @@ impl Timers {
         preset: i16,
         unit_ms: Option<u32>,
     ) {
-        let (coil, now_ns) = (CoilImage::Out.of(places(timer).0), self.now_ns);
+        let coil = CoilImage::Out.of(places(timer).0);
+        let now_ns = self.now_ns;
         let was_on = memory.bit(coil);
         memory.set_bit(coil, power);
-        let (cpu, state) = (self.cpu, self.of(timer));
+        let cpu = self.cpu;
+        let state = self.of(timer);
         state.preset = preset;
         match (power, was_on) {
             (true, true) => self.advance(memory, timer, unit_ms),
@@ -98,10 +100,12 @@ impl Timers {
     /// Adds the time since the last scan, once however often it is called in this one.
     #[inline(always)]
     fn advance(&mut self, memory: &mut Memory, timer: Device, unit_ms: Option<u32>) {
-        let ((contact, value), now_ns, elapsed_ns) = (places(timer), self.now_ns, self.elapsed_ns);
+        let (contact, value) = places(timer);
+        let now_ns = self.now_ns;
+        let elapsed_ns = self.elapsed_ns;
         let state = self.of(timer);
-        let (has_counted, Timer { fraction_ns, preset, .. }) =
-            (std::mem::replace(&mut state.counted_at_ns, now_ns) == now_ns, *state);
+        let has_counted = std::mem::replace(&mut state.counted_at_ns, now_ns) == now_ns;
+        let Timer { fraction_ns, preset, .. } = *state;
         if memory.bit(CoilImage::Reset.of(contact)) {
             return;
         }
@@ -150,8 +154,8 @@ fn places(timer: Device) -> (Bit, Word) {
 impl Machine {
     pub(crate) fn start_timers(&mut self) {
         self.timers.cpu = self.cpu;
-        (self.timers.now_ns, self.timers.elapsed_ns) =
-            (self.now.as_nanos() as u64, self.now.saturating_sub(self.before).as_nanos() as u64);
+        self.timers.now_ns = self.now.as_nanos() as u64;
+        self.timers.elapsed_ns = self.now.saturating_sub(self.before).as_nanos() as u64;
     }
 
     /// Clears the value and the contact of a timer or counter.

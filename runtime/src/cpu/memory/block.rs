@@ -74,7 +74,8 @@ impl Block {
 
     /// Words that no device has, in elements of this many.
     pub(crate) fn spare(words: Range<Word>, each: u16) -> Self {
-        let (at, end) = (words.start.0.into(), words.end.0.into());
+        let at = words.start.0.into();
+        let end = words.end.0.into();
         Self { cell: if each == 2 { Cell::Long } else { Cell::Word }, area_start: at, at, end }
     }
 
@@ -157,7 +158,8 @@ impl Block {
         match self.cell {
             Cell::Bit => memory.set_bit(Bit(at as u16), value & 1 != 0),
             Cell::WordBit => {
-                let (word, bit) = (Word((at / 16) as u16), at % 16);
+                let word = Word((at / 16) as u16);
+                let bit = at % 16;
                 memory.set_word(word, memory.word(word) & !(1 << bit) | (value as i16 & 1) << bit);
             }
             Cell::Word => memory.set_word(Word(at as u16), value as i16),
@@ -214,7 +216,8 @@ impl Block {
 
     /// Every bit or word that holds a part of it, in order.
     pub(crate) fn addresses(&self) -> impl DoubleEndedIterator<Item = Address> + use<> {
-        let (cell, end) = (self.cell, self.at + self.len() as u32 * self.cell.size());
+        let cell = self.cell;
+        let end = self.at + self.len() as u32 * self.cell.size();
         let range = if cell == Cell::WordBit { self.at / 16..end.div_ceil(16) } else { self.at..end };
         range.map(move |at| match cell {
             Cell::WordBit | Cell::Word | Cell::Long => Address::Word(Word(at as u16)),

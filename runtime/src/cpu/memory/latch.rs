@@ -54,13 +54,15 @@ impl Latches {
     /// The areas that a program owns, each with its two latched ranges. The first ends before the second begins.
     fn by_area(&self) -> [(Area, Range<u16>, Range<u16>); 10] {
         let [relays, states, counters, long_counters, registers] = std::array::from_fn(|n| {
-            let ((area, settable), chosen) = (SETTABLE[n], self.ranges[n].clone());
+            let (area, settable) = SETTABLE[n];
+            let chosen = self.ranges[n].clone();
             // An FX2N and an FX3U latch all that lies above the settable part.
             let fixed = if self.cpu.has_settable_latches() { settable } else { area.size() };
             (area, chosen.start.min(fixed)..chosen.end.min(fixed), fixed..area.size())
         });
         let none = |area| (area, 0..0, 0..0);
-        let (timers, extension) = ((Area::T, 0..0, retentive_timers(self.cpu)), (Area::R, 0..0, 0..32768));
+        let timers = (Area::T, 0..0, retentive_timers(self.cpu));
+        let extension = (Area::R, 0..0, 0..32768);
         [
             none(Area::Y),
             relays,
@@ -81,7 +83,8 @@ impl Latches {
 
     pub(crate) fn holds_any_register_of(&self, block: Block) -> bool {
         let is_latched = |(area, run): (Area, Range<u16>)| {
-            let (first, words) = (layout::word(area.first()), block.words());
+            let first = layout::word(area.first());
+            let words = block.words();
             matches!(area, Area::D | Area::R)
                 && words.is_some_and(|it| it.start < first.plus(run.end) && first.plus(run.start) < it.end)
         };

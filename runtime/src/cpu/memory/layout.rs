@@ -9,7 +9,8 @@ use super::{Address, Bit, Word};
 /// The room before `area` in the array whose devices each take `size(area)` entries.
 macro_rules! room_before {
     ($area:expr, $size:ident) => {{
-        let (mut room, mut next) = (0, 0);
+        let mut room = 0;
+        let mut next = 0;
         while Area::ALL[next] as u8 != $area as u8 {
             room += Area::ALL[next].size() * $size(Area::ALL[next]);
             next += 1;
@@ -45,7 +46,8 @@ pub(crate) const fn bit(device: Device) -> Bit {
 
 /// A device's first word. V and Z are special registers under another name, with each V above its Z.
 pub(crate) const fn word(device: Device) -> Word {
-    let (area, position) = (device.area(), device.position());
+    let area = device.area();
+    let position = device.position();
     match area {
         Area::V | Area::Z => {
             let z = if position == 0 { 28 } else { 180 + 2 * position };

@@ -80,7 +80,8 @@ pub(crate) struct Memory {
 impl PartialEq for Memory {
     /// The spare places mean nothing between scans.
     fn eq(&self, other: &Self) -> bool {
-        let (bits, words) = (layout::spare::BITS.start.0.into(), layout::spare::WORDS.start.0.into());
+        let bits = layout::spare::BITS.start.0.into();
+        let words = layout::spare::WORDS.start.0.into();
         self.bits[..bits] == other.bits[..bits] && self.words[..words] == other.words[..words]
     }
 }

@@ -55,7 +55,8 @@ fn serves_channel(device: Device, channels: u8) -> bool {
 }
 
 fn serves_axis(device: Device, cpu: Cpu, axes: u8) -> bool {
-    let (has, is_fx3) = (|output: u16| axes >> output & 1 == 1, matches!(cpu, Cpu::Fx3s | Cpu::Fx3g | Cpu::Fx3u));
+    let has = |output: u16| axes >> output & 1 == 1;
+    let is_fx3 = matches!(cpu, Cpu::Fx3s | Cpu::Fx3g | Cpu::Fx3u);
     match (device.area(), device.number()) {
         (Area::SpecialM, 8145..=8148 | 8329 | 8336 | 8338 | 8460..=8463) => axes != 0,
         (Area::SpecialD, 8136 | 8137 | 8140..=8143 | 8336) => axes != 0,

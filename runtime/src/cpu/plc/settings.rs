@@ -92,8 +92,10 @@ fn latch_ranges(text: &str) -> Result<Vec<(Area, Range<u16>)>, Invalid> {
     let hint = "write M, S, C or D devices as \"M200..M600\", or \"no M\"";
     let wrong = || Invalid::new(format!("`{text}` is not a latch range"), hint);
     let [first, last] = [first, last].map(|end| end.trim().parse::<Device>().map_err(|_| wrong()));
-    let (first, last) = (first?, last?);
-    let (start, end) = (first.position(), last.position() + 1);
+    let first = first?;
+    let last = last?;
+    let start = first.position();
+    let end = last.position() + 1;
     match (first.area(), last.area()) {
         (Area::C, Area::LongC) => Ok(vec![(Area::C, start..Area::C.size()), (Area::LongC, 0..end)]),
         (area, other) if area == other && start < end && areas.any(|it| it == area) => Ok(vec![(area, start..end)]),

@@ -20,7 +20,8 @@ pub(crate) struct Surroundings {
 impl Surroundings {
     /// The program's own warnings, and those that depend on the settings.
     pub(crate) fn warnings(&self, program: &Program) -> Report {
-        let (mut report, mut seen) = (program.warnings().clone(), HashSet::new());
+        let mut report = program.warnings().clone();
+        let mut seen = HashSet::new();
         // What needs hardware has its own warning, and never runs.
         for instruction in program.running_instructions().iter().filter(|it| it.missing_hardware().is_none()) {
             for position in 0..instruction.operands().len() {

@@ -45,7 +45,8 @@ impl Notation {
                 .find_map(|(sign, test)| written.rsplit_once(sign).map(|(value, literal)| (value, test, literal)))
         };
         let (value, test, literal) = edge.or_else(comparison).ok_or_else(|| refused("is no edge and no comparison"))?;
-        let (value, mut memory) = (self.value(value)?, Memory::cleared());
+        let value = self.value(value)?;
+        let mut memory = Memory::cleared();
         if edge.is_some() && value.view != View::Bit {
             return Err(refused("is not about a bit"));
         }

@@ -17,7 +17,8 @@ impl Resolved {
         let Ok(Operand { base, index: Some(index), .. }) = operand.trim().parse() else {
             return Ok(Self::Value(written.to_owned()));
         };
-        let (register, is_wide) = (layout::word(index), view == ":i32");
+        let register = layout::word(index);
+        let is_wide = view == ":i32";
         let distance = i32::from(memory.word(register));
         let constant = |value: i32| match (is_wide, index.area()) {
             (true, Area::Z) => value.wrapping_add(memory.long(register)),

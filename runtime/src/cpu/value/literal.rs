@@ -106,7 +106,8 @@ impl Value {
                     .ok_or_else(|| refused(format!("give hexadecimal digits from 0 to {greatest:X}")));
             }
             _ => {
-                let (least, greatest) = (range.start(), range.end());
+                let least = range.start();
+                let greatest = range.end();
                 let hint =
                     format!("give a whole number from {least} to {greatest}, or use a view such as :u16, :hex or :i32");
                 (lower.strip_prefix('k').unwrap_or(&lower).parse().ok(), hint)

@@ -81,7 +81,8 @@ impl EmulatedDevice for Terminal {
 
     fn receive(&mut self, bytes: &[u8], now: Duration) {
         if self.last.1 != Some(now) {
-            (self.last, self.count) = ((Vec::new(), Some(now)), self.count + 1);
+            self.last = (Vec::new(), Some(now));
+            self.count += 1;
             self.queue(&self.reply.clone());
         }
         self.last.0.extend(bytes);

@@ -47,7 +47,8 @@ pub(super) fn field_links(top: &mut Table<'_>, reader: &mut FieldReader<'_>) -> 
     top.tables("channel", |table| {
         let number = table.optional("number").map_or(Some(1), |entry| entry.integer(1..=2));
         let name = reader.unique_name(table.optional("name"), format!("channel{}", number.unwrap_or(1)));
-        let (link, mut wiring) = (reader.link(table, None), Wiring::default());
+        let link = reader.link(table, None);
+        let mut wiring = Wiring::default();
         let channel =
             SerialChannel { health: reader.health(table, &name, &mut wiring), text_encoding: reader.text_encoding };
         if link.as_ref().is_some_and(|link| link.is_udp()) {

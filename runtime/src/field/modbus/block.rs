@@ -114,7 +114,8 @@ impl RemoteBlock {
     }
 
     pub(super) fn lose(&mut self, image: &mut ProcessImage) {
-        (self.done, self.due) = (None, Duration::ZERO);
+        self.done = None;
+        self.due = Duration::ZERO;
         if let Transfer::Read(input) = self.transfer {
             image.lose(input);
         }

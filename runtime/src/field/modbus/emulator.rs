@@ -28,8 +28,9 @@ impl Module {
         let request = Request::parse(pdu)?;
         let places =
             |span: Span| span.addresses().map(|all| all.map(move |address| (span.table, address))).ok_or(Exception(2));
-        let (written, read, kept) =
-            (places(request.span)?, request.read_span().map(places).transpose()?, request.kept_bits());
+        let written = places(request.span)?;
+        let read = request.read_span().map(places).transpose()?;
+        let kept = request.kept_bits();
         for (place, value) in written.zip(request.values.iter().flatten()) {
             self.values.insert(place, self.value(place) & kept | value & !kept);
         }

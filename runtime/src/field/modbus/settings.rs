@@ -31,7 +31,8 @@ fn duration(text: &str) -> Result<Duration, Invalid> {
 }
 
 fn read_unit(table: &mut Table<'_>, reader: &mut FieldReader<'_>, lines: &mut Vec<(Link, Line, Wiring)>) -> Option<()> {
-    let (name, link) = (reader.name(table), reader.link(table, Some("modbus")));
+    let name = reader.name(table);
+    let link = reader.link(table, Some("modbus"));
     let is_network = link.as_ref().is_none_or(|link| link.is_tcp() || link.is_udp());
     let framing = table.text("framing", |word| choose(word, &[("tcp", Framing::Tcp), ("rtu", Framing::Rtu)]));
     let framing = framing.unwrap_or(if is_network { Framing::Tcp } else { Framing::Rtu });
@@ -52,8 +53,10 @@ fn read_unit(table: &mut Table<'_>, reader: &mut FieldReader<'_>, lines: &mut Ve
     }
     let mut own_wiring = Wiring::default();
     let wiring = shared.as_mut().map_or(&mut own_wiring, |(.., wiring)| wiring);
-    let (health, on_loss) = (reader.health(table, &name, wiring), FieldReader::on_loss(table));
-    let (mut written, mut tables_seen) = (Vec::new(), 0);
+    let health = reader.health(table, &name, wiring);
+    let on_loss = FieldReader::on_loss(table);
+    let mut written = Vec::new();
+    let mut tables_seen = 0;
     let mut blocks = table.tables("write", |table| {
         tables_seen += 1;
         write(table, reader, wiring, &mut written)
@@ -109,15 +112,14 @@ fn read(
     on_loss: Option<OnLoss>,
     unit_name: &str,
 ) -> Option<RemoteBlock> {
-    let (to, on_loss) = (table.required("to", "\"X0\""), FieldReader::on_loss(table).or(on_loss));
+    let to = table.required("to", "\"X0\"");
+    let on_loss = FieldReader::on_loss(table).or(on_loss);
     let span = span(table, &modbus::Table::NAMES, [2000, 125])?;
     let block = reader.target(to?, span.count.into(), (!span.table.is_bits()).into())?;
     // A terminal whose wire is cut reads off.
     let default = if span.table.is_bits() || block.ungrouped().is_some() { OnLoss::Zero } else { OnLoss::Hold };
-    let (input, (key, _)) = (
-        wiring.input(block, on_loss.unwrap_or(default)),
-        modbus::Table::NAMES.into_iter().find(|it| it.1 == span.table)?,
-    );
+    let input = wiring.input(block, on_loss.unwrap_or(default));
+    let (key, _) = modbus::Table::NAMES.into_iter().find(|it| it.1 == span.table)?;
     wiring.terminals.push(Terminal { input, key: format!("{unit_name}.{key}"), first_address: span.address });
     Some(RemoteBlock::new(span, Transfer::Read(input)))
 }
@@ -128,7 +130,9 @@ fn write(
     wiring: &mut Wiring,
     written: &mut Vec<Span>,
 ) -> Option<RemoteBlock> {
-    let (from, on_stop, single) = (table.required("from", "\"Y0\""), table.optional("on_stop"), table.flag("single"));
+    let from = table.required("from", "\"Y0\"");
+    let on_stop = table.optional("on_stop");
+    let single = table.flag("single");
     let refresh = table.text("refresh", |text| {
         if text.starts_with(char::is_alphabetic) { choose(text, &[("never", None)]) } else { duration(text).map(Some) }
     });
@@ -153,6 +157,7 @@ fn write(
     }
     wiring.held_in_stop.extend((on_stop == Some(None)).then_some(source));
     let output = wiring.output(source);
-    let (single, refresh) = (single.unwrap_or(span.count == 1), refresh.unwrap_or(Some(Duration::from_millis(500))));
+    let single = single.unwrap_or(span.count == 1);
+    let refresh = refresh.unwrap_or(Some(Duration::from_millis(500)));
     Some(RemoteBlock::new(span, Transfer::Write { output, on_stop: on_stop?, single, refresh }))
 }

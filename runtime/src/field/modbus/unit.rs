@@ -85,7 +85,8 @@ impl Unit {
     /// Gives what the request is to write, if anything.
     pub(super) fn take_turn(&mut self, block: usize, turn: u64, image: &ProcessImage) -> Option<Vec<i32>> {
         let block = &mut self.blocks[block];
-        (self.turn, block.turn) = (turn, turn);
+        self.turn = turn;
+        block.turn = turn;
         block.wanted(image).inspect(|values| block.is_driven |= block.would_drive(values))
     }
 
@@ -143,9 +144,11 @@ impl Unit {
             }
             Transfer::Write { refresh, .. } => (values, refresh),
         };
-        (block.failures, block.acknowledgements_needed) = (0, block.acknowledgements_needed.saturating_sub(1));
+        block.failures = 0;
+        block.acknowledgements_needed = block.acknowledgements_needed.saturating_sub(1);
         block.is_driven &= block.acknowledgements_needed > 0 || block.would_drive(&done);
-        (block.done, block.due) = (Some(done), period.map_or(Duration::MAX, |period| asked + period));
+        block.done = Some(done);
+        block.due = period.map_or(Duration::MAX, |period| asked + period);
         if self.blocks.iter().all(|block| block.done.is_some() || block.is_idle(image)) {
             self.health.set_online(image, true);
         }
@@ -216,10 +219,8 @@ impl Unit {
         evidence: LateReply,
         image: &mut ProcessImage,
     ) {
-        let (late, is_stale) = (
-            self.blocks[block].clone(),
-            evidence == LateReply::Stray || evidence == LateReply::Miss && self.is_probe(block),
-        );
+        let late = self.blocks[block].clone();
+        let is_stale = evidence == LateReply::Stray || evidence == LateReply::Miss && self.is_probe(block);
         for (n, other) in self.blocks.iter_mut().enumerate().filter(|(_, other)| other.looks_like(&late)) {
             if n != block || evidence != LateReply::Miss {
                 other.rests_until = other.rests_until.max(until);

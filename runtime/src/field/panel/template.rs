@@ -238,7 +238,8 @@ impl Keys<'_, '_> {
             "polygon" => Shape::Polygon { points: self.points(), line },
             "filled_polygon" => Shape::FilledPolygon { points: self.points(), pattern },
             "line" | "rectangle" | "filled_rectangle" => {
-                let (from, to) = (self.point("x", "y"), self.point("x2", "y2"));
+                let from = self.point("x", "y");
+                let to = self.point("x2", "y2");
                 match name {
                     "line" => Shape::Line { from, to, line, arrow: self.arrow() },
                     "rectangle" => Shape::Rectangle { from, to, line, bevel: self.bevel() },

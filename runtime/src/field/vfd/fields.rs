@@ -203,7 +203,8 @@ impl Field {
     }
 
     pub(super) fn bounds(&self) -> Bounds {
-        let (x, row) = (usize::from(self.x), usize::from(self.row));
+        let x = usize::from(self.x);
+        let row = usize::from(self.row);
         let (across, down) = self.cell();
         Bounds { x: x..x + self.width * usize::from(across), rows: row..row + usize::from(down) }
     }
@@ -270,7 +271,8 @@ impl Field {
 
     /// A frame of one dot, and inside it the part that is full.
     fn bar(&self, fraction: f64, rows: usize, upward: bool) -> Vec<Cell> {
-        let (right, bottom) = (self.width - 1, rows * 8 - 1);
+        let right = self.width - 1;
+        let bottom = rows * 8 - 1;
         let full = (fraction.clamp(0.0, 1.0) * (if upward { bottom } else { right } - 1) as f64).round() as usize;
         let is_lit =
             |x, y| x == 0 || x == right || y == 0 || y == bottom || if upward { bottom - y } else { x } <= full;

@@ -31,7 +31,9 @@ impl Port {
         mut client: Conversation<'_>,
     ) -> io::Result<()> {
         let mut session = Session::new(client.plc(), program, self);
-        let (mut deframer, mut buffer, mut usual_baud) = (Deframer::default(), [0; 1024], None);
+        let mut deframer = Deframer::default();
+        let mut buffer = [0; 1024];
+        let mut usual_baud = None;
         while client.goes_on() {
             let bytes = client.receive(&mut buffer, TICK)?;
             for frame in bytes.iter().filter_map(|&byte| deframer.push(byte)) {

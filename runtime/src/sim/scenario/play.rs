@@ -71,7 +71,8 @@ fn is_named(error: ExpectedError, operation_error: &OperationError) -> bool {
 impl Player<'_> {
     fn play(&mut self, scenario: &Scenario) -> Result<(), TestFailure> {
         let failure = |player: &Self, stage: &str, problems: Problems, last_changes| {
-            let (file, line) = (scenario.source.name(), scenario.source.line_at(problems.at));
+            let file = scenario.source.name();
+            let line = scenario.source.line_at(problems.at);
             TestFailure {
                 place: format!("{file}:{line}: {stage}, {}", player.clock()),
                 problems: problems.it,

@@ -19,7 +19,8 @@ pub(super) fn scenario(source: Arc<Source>, path: &Path, options: &Options) -> R
     let ((project, tests), mut report) = read_toml(&source, |top| {
         let mut options = options.clone();
         let period = top.text("period", parse_period);
-        (options.period, options.simulate) = (options.period.or(period), true);
+        options.period = options.period.or(period);
+        options.simulate = true;
         let project = program(top, path.parent().unwrap_or(Path::new(""))).map(|it| Project::load(&it, &options));
         let notation = project.iter().flatten().map(Project::notation).next().unwrap_or_default();
         let trial = project.iter().flatten().map(|it| Simulation::new(it).into()).next();
@@ -135,7 +136,8 @@ fn step(table: &mut Table<'_>, vocabulary: &Vocabulary) -> Step {
     }
     let expectations = expect.map(|entry| values::expectations(entry, vocabulary)).unwrap_or_default();
 
-    let (within, throughout) = (table.optional("within"), table.optional("throughout"));
+    let within = table.optional("within");
+    let throughout = table.optional("throughout");
     if within.is_some() && throughout.is_some() {
         table.refuse(Invalid::new("this step has both `within` and `throughout`", "keep one, or make two steps"));
     } else if within.or(throughout).is_some() && expect.is_none() {

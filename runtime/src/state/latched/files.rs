@@ -33,7 +33,8 @@ pub(super) fn keep_dropped_values(store: &Store, latches: &Latches) -> io::Resul
     let Some(stored) = stored.filter(|_| !dropped.is_empty()) else { return Ok(()) };
     let kept = free_name(store, "before-change");
     let named = Vec::from_iter(dropped.iter().take(MAX_NAMED).map(ToString::to_string)).join(", ");
-    let (count, more) = (dropped.len(), if dropped.len() > MAX_NAMED { ", ..." } else { "" });
+    let count = dropped.len();
+    let more = if dropped.len() > MAX_NAMED { ", ..." } else { "" };
     warn!(
         "the latch ranges have changed, and {count} stored values are no longer latched: {named}{more}. They are kept in {}",
         store.path(&kept).display()

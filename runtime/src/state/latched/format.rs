@@ -40,7 +40,8 @@ impl Latched {
     }
 
     pub(super) fn emit(&self) -> Vec<u8> {
-        let (mut bytes, mut values) = (self.clock_offset.to_le_bytes().to_vec(), Vec::new());
+        let mut bytes = self.clock_offset.to_le_bytes().to_vec();
+        let mut values = Vec::new();
         for (code, area) in (0..).zip(AREAS) {
             for (_, run) in self.latches.runs(Retention::Latched).filter(|(latched, _)| *latched == area) {
                 for first in run.clone().step_by(RECORD_DEVICES.into()) {

@@ -14,7 +14,8 @@ impl Constants {
     /// The first of the words that will hold these bytes. None once the room is used up.
     pub(super) fn place(&mut self, bytes: &[u8]) -> Option<Word> {
         self.places.get(bytes).copied().or_else(|| {
-            let (start, words) = (spare::WORDS.start.plus((self.bytes.len() / 2) as u16), bytes.len().div_ceil(2));
+            let start = spare::WORDS.start.plus((self.bytes.len() / 2) as u16);
+            let words = bytes.len().div_ceil(2);
             (words <= usize::from(spare::WORDS.end.0 - start.0)).then(|| {
                 self.bytes.extend(bytes.iter().chain(&[0]).take(2 * words));
                 *self.places.entry(bytes.to_vec()).or_insert(start)

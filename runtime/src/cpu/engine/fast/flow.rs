@@ -36,7 +36,8 @@ impl Linker<'_> {
 
     /// That op. None if the instruction is left to the plain interpreter.
     pub(super) fn op(&self, end: usize, is_live: bool, stretches: &[Stretch]) -> Option<Op> {
-        let (operation, position) = (self.code.operations.get(end)?, end as u16);
+        let operation = self.code.operations.get(end)?;
+        let position = end as u16;
         let other = stretches[self.following(end)?].ops(!is_live).start;
         Some(match (operation.action, &*operation.arguments) {
             (Action::Zone(level), [_, coil]) => {
@@ -45,7 +46,8 @@ impl Linker<'_> {
             (Action::ZoneEnd(level), _) => Op::ZoneEnd { level: Level::new(level), other },
             (Action::Step(step_end), [state]) => {
                 let last = self.ranges.binary_search_by_key(&step_end, |it| it.end).ok()?;
-                let (length, next) = ((step_end - end - 1) as u16, stretches[last].ops(is_live).end);
+                let length = (step_end - end - 1) as u16;
+                let next = stretches[last].ops(is_live).end;
                 Op::Step { is_live, state: forms::bit(state)?, position, length, next, other }
             }
             (Action::StepsEnd, _) => Op::StepsEnd { other },

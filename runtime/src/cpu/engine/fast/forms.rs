@@ -131,7 +131,8 @@ pub(super) fn number(argument: &Argument, wide: bool, constants: &mut Constants)
             Some(Number::Group(first, bits))
         }
         (kind, Some(index), _) if kind == cell(wide) => {
-            let (offset, area) = (block.position(), block.moved(-i32::from(block.position()))?.words()?);
+            let offset = block.position();
+            let area = block.moved(-i32::from(block.position()))?.words()?;
             let places = (area.end.0 - area.start.0).checked_sub(wide.into())?;
             Some(Number::Indexed(Indexed { area: area.start, places, offset, index: index.plain_register()? }))
         }
@@ -170,7 +171,8 @@ fn words(mnemonic: &str, operation: &Operation, constants: &mut Constants) -> Op
 
 /// Registers must have room for any string, so that none can run past the end of their area.
 fn string(instruction: &Instruction, operation: &Operation, constants: &mut Constants) -> Option<Form> {
-    let (row, mut places) = (instruction.row(), [Word(0); _]);
+    let row = instruction.row();
+    let mut places = [Word(0); _];
     let string_operation = StringOperation::named(row.mnemonic())?;
     for ((place, argument), parameter) in places.iter_mut().zip(&operation.arguments).zip(row.parameters()) {
         let is_text = parameter.data() == Data::Text;
@@ -188,7 +190,8 @@ fn string(instruction: &Instruction, operation: &Operation, constants: &mut Cons
 }
 
 pub(super) fn form(instruction: &Instruction, operation: &Operation, constants: &mut Constants) -> Form {
-    let (mnemonic, first) = (instruction.row().mnemonic(), instruction.operands().first());
+    let mnemonic = instruction.row().mnemonic();
+    let first = instruction.operands().first();
     let device = first.filter(|operand| operand.index.is_none()).and_then(|operand| operand.device());
     let found = match (mnemonic, &*operation.arguments, device.filter(|device| device.area().counts())) {
         ("OUT", [_, preset], Some(device)) => match device.area() {

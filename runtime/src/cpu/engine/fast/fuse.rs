@@ -230,7 +230,8 @@ impl<'a> Fuser<'a> {
     fn contact(&mut self, operation: &Operation, test: Test, edge_owner: u16) -> Option<Logic> {
         let [argument] = &*operation.arguments else { return None };
         let input = forms::bit(argument).or_else(|| {
-            let ((word, bit), output) = (forms::word_bit(argument)?, self.temporary());
+            let (word, bit) = forms::word_bit(argument)?;
+            let output = self.temporary();
             self.ops.push(Op::WordBit(WordBit { word, bit, output }));
             Some(output)
         })?;

@@ -226,7 +226,8 @@ impl<'a> Chain<'a, '_> {
                 };
             }
             self.carried.skipped += usize::from(*length);
-            (op, own_number) = (&self.all[*next as usize].op, Some(*next));
+            op = &self.all[*next as usize].op;
+            own_number = Some(*next);
         }
         own_number.map_or(Then::Next, Then::GoTo)
     }

@@ -44,10 +44,12 @@ impl Logic {
 
     /// `combine` works on all rows at once. None if the two have more than four inputs together.
     pub(super) fn joined(mut self, other: Self, combine: impl Fn(u16, u16) -> u16) -> Option<Self> {
-        let (mut columns, count) = ([0; 4], other.inputs().len());
+        let mut columns = [0; 4];
+        let count = other.inputs().len();
         for (column, input) in columns.iter_mut().zip(other.inputs()) {
             let place = self.inputs.iter().position(|ours| ours == input || *ours == spare::OFF)?;
-            (self.inputs[place], *column) = (*input, COLUMNS[place]);
+            self.inputs[place] = *input;
+            *column = COLUMNS[place];
         }
         let rows_like = |row: usize| {
             (0..count).fold(u16::MAX, |rows, n| rows & if row >> n & 1 == 1 { columns[n] } else { !columns[n] })
@@ -79,7 +81,8 @@ impl<const EXTRA: usize> Gate<EXTRA> {
 
     #[inline(always)]
     fn run(&self, memory: &mut Memory) {
-        let (level, high) = (|bit| u32::from(memory.level(bit)), |pair: u32| Bit((pair >> 16) as u16));
+        let level = |bit| u32::from(memory.level(bit));
+        let high = |pair: u32| Bit((pair >> 16) as u16);
         let extra = self.extra_inputs.iter().rfold(0, |row, input| 2 * row + level(*input));
         let row = extra + (level(Bit(self.last_inputs as u16)) + 2 * level(high(self.last_inputs))) * (1 << EXTRA);
         memory.set_bit(high(self.table_and_output), self.table_and_output.wrapping_shr(row) & 1 == 1);

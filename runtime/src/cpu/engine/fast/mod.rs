@@ -81,19 +81,20 @@ pub(super) struct Stretches {
 impl Stretches {
     pub(super) fn new(program: &Program, code: &Code) -> Self {
         let instructions = program.running_instructions();
-        let (parts, mut scheduler) = (rungs::parts(instructions, code), Scheduler::default());
+        let parts = rungs::parts(instructions, code);
+        let mut scheduler = Scheduler::default();
         let can_be_cut = code.operations.iter().any(|it| matches!(it.action, Action::Zone(_) | Action::Step(_)));
-        let (ranges, rails) = (rungs::stretches(&parts), if can_be_cut { &[true, false][..] } else { &[true] });
+        let ranges = rungs::stretches(&parts);
+        let rails = if can_be_cut { &[true, false][..] } else { &[true] };
         let linker = Linker { code, parts: &parts, ranges: &ranges };
-        let (Self { mut batches, mut constants, .. }, mut ops) = (Self::default(), Vec::new());
+        let Self { mut batches, mut constants, .. } = Self::default();
+        let mut ops = Vec::new();
         let mut stretches =
             Vec::from_iter(ranges.iter().map(|it| Stretch { end: it.end, live: 0..0, dead: 0..0, meets_force: false }));
         for &is_live in rails {
             for (stretch, positions) in stretches.iter_mut().zip(&ranges) {
-                let (first, fused) = (
-                    ops.len() as u32,
-                    Fuser::new(is_live, &mut constants).fuse(instructions, code, &parts, positions.clone()),
-                );
+                let first = ops.len() as u32;
+                let fused = Fuser::new(is_live, &mut constants).fuse(instructions, code, &parts, positions.clone());
                 scheduler.schedule(&fused, &mut ops, &mut batches);
                 *if is_live { &mut stretch.live } else { &mut stretch.dead } = first..ops.len() as u32;
                 ops.extend(linker.has_op(stretch.end, is_live).then_some(Op::HandBack(stretch.end as u16)));

@@ -58,7 +58,9 @@ pub(super) fn parts(instructions: &[Instruction], code: &Code) -> Vec<Part> {
 
 /// A stretch begins and ends only where no branch is open and one result is all that goes on. It may be empty.
 pub(super) fn stretches(parts: &[Part]) -> Vec<Range<usize>> {
-    let (mut stretches, mut open, mut branches) = (Vec::new(), Some(0..0), 0);
+    let mut stretches = Vec::new();
+    let mut open = Some(0..0);
+    let mut branches = 0;
     for (position, part) in parts.iter().enumerate() {
         branches += i32::from(*part == Part::Push) - i32::from(*part == Part::Pop);
         let after = (branches == 0).then_some(position + 1..position + 1);

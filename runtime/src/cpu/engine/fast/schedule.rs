@@ -137,8 +137,11 @@ impl Default for Scheduler {
 impl Scheduler {
     /// Appends to `sorted`, and to the batches that it names.
     pub(super) fn schedule(&mut self, ops: &[Op], sorted: &mut Vec<Op>, named: &mut Vec<Batch>) {
-        let (mut batches, mut by_kind) = (Vec::new(), HashMap::<_, Vec<u32>>::new());
-        let (first, mut barrier, mut effects) = (self.batches_made, 0, Effects::default());
+        let mut batches = Vec::new();
+        let mut by_kind = HashMap::<_, Vec<u32>>::new();
+        let first = self.batches_made;
+        let mut barrier = 0;
+        let mut effects = Effects::default();
         for op in ops {
             let can_move = effects.find(op);
             let earliest = if can_move { self.earliest(&effects) } else { self.batches_made.saturating_sub(1) };

@@ -27,8 +27,10 @@ fn sources(wide: bool, [left, right]: [Word; 2], memory: &Memory) -> (i32, i32) 
 /// Gives the exact result, and the power as a mask. The compiler would turn a choice between two values into a branch.
 #[inline(always)]
 pub(super) fn calculate(wide: bool, operator: Operator, formula: &Formula, memory: &mut Memory) -> (i64, i64) {
-    let ((left, right), old) = (sources(wide, formula.sources, memory), read(wide, formula.target, memory));
-    let (exact, mask) = (operator.apply(left, right), -i64::from(memory.level(formula.power)));
+    let (left, right) = sources(wide, formula.sources, memory);
+    let old = read(wide, formula.target, memory);
+    let exact = operator.apply(left, right);
+    let mask = -i64::from(memory.level(formula.power));
     write(wide, formula.target, old ^ (old ^ exact as i32) & mask as i32, memory);
     (exact, mask)
 }

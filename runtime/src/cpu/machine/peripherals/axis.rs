@@ -93,7 +93,8 @@ pub(crate) struct Axis {
 impl Axis {
     pub(super) fn new(mut settings: AxisSettings, cpu: Cpu, is_simulated: bool) -> Self {
         settings.switches.retain(|_| is_simulated);
-        let (devices, travel) = (AxisDevices::new(settings.output, cpu), settings.start.filter(|_| is_simulated));
+        let devices = AxisDevices::new(settings.output, cpu);
+        let travel = settings.start.filter(|_| is_simulated);
         Self {
             settings,
             devices,
@@ -211,7 +212,8 @@ impl Axis {
     }
 
     fn run(&mut self, current: &mut Move, memory: &mut Memory, travel: &mut i64, mut seconds: f64) {
-        let (devices, mut counted) = (self.devices, 0_i32);
+        let devices = self.devices;
+        let mut counted = 0_i32;
         loop {
             if self.train.is_between_pulses() {
                 // A simulated switch is looked at for each pulse, as an FX's interrupt inputs are.
@@ -226,12 +228,13 @@ impl Axis {
                 };
                 if verdict == Verdict::AtHome {
                     memory.set_long(devices.position(), 0);
-                    (current.progress, counted) = (Progress::Done, 0);
+                    current.progress = Progress::Done;
+                    counted = 0;
                     break;
                 }
                 current.has_met_limit |= verdict == Verdict::AtLimit;
-                let (is_turning, is_ending) =
-                    (current.forward != current.motion.forward, is_ending || current.has_met_limit);
+                let is_turning = current.forward != current.motion.forward;
+                let is_ending = is_ending || current.has_met_limit;
                 let hz = if is_turning || is_ending { 0 } else { current.motion.hz };
                 if !self.train.begin_pulse(hz.into(), current.motion.left) {
                     if is_ending || current.motion.left == Some(0) {

@@ -26,7 +26,8 @@ pub(crate) struct Buffer {
 
 impl Buffer {
     pub(super) fn new(settings: BlockSettings) -> Self {
-        let (mut words, mut mapping) = (vec![0; BUFFER_WORDS.into()], vec![0; BUFFER_WORDS.into()]);
+        let mut words = vec![0; BUFFER_WORDS.into()];
+        let mut mapping = vec![0; BUFFER_WORDS.into()];
         for &(address, value) in &settings.first_values {
             words.get_mut(usize::from(address)).into_iter().for_each(|word| *word = value);
         }
@@ -85,7 +86,8 @@ impl Machine {
     /// Copies the operands that lie in buffer memory to their spare words.
     #[cold]
     pub(crate) fn stage(&mut self, arguments: &[Argument]) {
-        let (mut staging, memory) = (std::mem::take(&mut self.peripherals.staging), &mut self.memory);
+        let mut staging = std::mem::take(&mut self.peripherals.staging);
+        let memory = &mut self.memory;
         staging.operands.clear();
         staging.before.clear();
         for argument in arguments {
@@ -106,7 +108,8 @@ impl Machine {
     /// Copies back what the instruction has changed there.
     #[cold]
     pub(crate) fn unstage(&mut self) {
-        let (staging, memory) = (std::mem::take(&mut self.peripherals.staging), &mut self.memory);
+        let staging = std::mem::take(&mut self.peripherals.staging);
+        let memory = &mut self.memory;
         let mut before = staging.before.iter();
         for (unit, first, words) in &staging.operands {
             let Some(block) = self.peripherals.block(*unit) else { continue };

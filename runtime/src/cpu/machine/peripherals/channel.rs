@@ -108,7 +108,8 @@ pub(crate) struct Feedback {
 impl Default for Feedback {
     fn default() -> Self {
         let (has_driver, is_connected, has_lost_bytes, silence_ms, progress) = Default::default();
-        let (received, values) = (VecDeque::with_capacity(MAX_WAITING), Vec::with_capacity(MAX_VALUES));
+        let received = VecDeque::with_capacity(MAX_WAITING);
+        let values = Vec::with_capacity(MAX_VALUES);
         Self { has_driver, is_connected, received, has_lost_bytes, silence_ms, progress, values }
     }
 }
@@ -129,7 +130,9 @@ impl Feedback {
         if (self.progress.serial, self.progress.outcome) != (newer.progress.serial, newer.progress.outcome) {
             self.values.clone_from(&newer.values);
         }
-        (self.is_connected, self.silence_ms, self.progress) = (newer.is_connected, newer.silence_ms, newer.progress);
+        self.is_connected = newer.is_connected;
+        self.silence_ms = newer.silence_ms;
+        self.progress = newer.progress;
     }
 }
 
@@ -209,7 +212,8 @@ impl Channel {
 
     /// Gives the order its next task. Its data is left to the caller.
     pub(crate) fn begin(&mut self, task: Task) {
-        (self.order.serial, self.order.task) = (self.order.serial + 1, task);
+        self.order.serial += 1;
+        self.order.task = task;
         self.order.data.clear();
     }
 

@@ -74,7 +74,8 @@ impl Motion {
             Goal::Position => {}
             Goal::Interrupt(input, was_on, pulses) => {
                 if !std::mem::replace(was_on, is_on(*input)) && *was_on {
-                    (self.left, self.goal) = (Some(*pulses), Goal::Position);
+                    self.left = Some(*pulses);
+                    self.goal = Goal::Position;
                 }
             }
             Goal::Home(homing) => {
@@ -95,7 +96,8 @@ impl Homing {
     /// Tells whether it has arrived.
     fn follow(&mut self, is_on: impl Fn(Signal) -> bool, is_at_limit: bool) -> bool {
         use HomingPhase::*;
-        let (dog, searches) = (is_on(self.dog), self.zero.is_some());
+        let dog = is_on(self.dog);
+        let searches = self.zero.is_some();
         let zero = self.zero.filter(|zero| zero.bit != self.dog.bit).map(is_on);
         self.phase = match (self.phase, zero) {
             (Starting, _) if dog && searches => Backing { has_seen_dog: true },

@@ -64,7 +64,8 @@ impl PulseTrain {
     }
 
     pub(super) fn halt(&mut self) {
-        (self.speed, self.pulse) = (0.0, None);
+        self.speed = 0.0;
+        self.pulse = None;
     }
 
     /// Begins a pulse on the way to `hz`, with `left` pulses to go if the move has an end.
@@ -76,7 +77,8 @@ impl PulseTrain {
             self.halt();
             return false;
         } else if hz <= 0.0 && slowest <= bias {
-            let (first, length) = (self.speed, (self.speed - bias) * down);
+            let first = self.speed;
+            let length = (self.speed - bias) * down;
             self.pulse = Some(Pulse { first, peak: first, last: bias, length, elapsed: 0.0, is_whole: false });
             return true;
         }
@@ -86,7 +88,8 @@ impl PulseTrain {
         if let Some(left) = left {
             last = last.min(Ramps::reach(bias, (left - 1) as f64, down));
         }
-        let (first, mut peak) = (first.min(Ramps::reach(last, 1.0, down)), last);
+        let first = first.min(Ramps::reach(last, 1.0, down));
+        let mut peak = last;
         let mut length = 1.0 / last;
         if first != last || last != hz {
             let summit = ((2.0 + first * first * up + last * last * down) / (up + down)).sqrt();
@@ -106,7 +109,8 @@ impl PulseTrain {
             pulse.elapsed += std::mem::take(seconds);
             return None;
         }
-        (*seconds, self.speed) = (*seconds - needed, pulse.last);
+        *seconds -= needed;
+        self.speed = pulse.last;
         self.pulse.take().map(|pulse| pulse.is_whole)
     }
 }

@@ -94,7 +94,8 @@ impl Receiver {
 
     pub(crate) fn restart(&mut self) {
         self.bytes.clear();
-        (self.has_header, self.data_end) = (false, None);
+        self.has_header = false;
+        self.data_end = None;
     }
 
     /// The line has been silent, or nobody has listened.
@@ -123,7 +124,8 @@ impl Receiver {
             self.stragglers = Mark::new(rest.iter().copied());
             return None;
         }
-        let (header, terminator) = (format.header.bytes(), format.terminator.bytes());
+        let header = format.header.bytes();
+        let terminator = format.terminator.bytes();
         self.bytes.push(byte);
         if !self.has_header && !header.is_empty() {
             self.has_header = self.bytes.ends_with(header);

@@ -72,7 +72,8 @@ pub(super) struct ProgramSource {
 impl ProgramSource {
     pub(super) fn new(program: Arc<Program>, options: LoadOptions, cpu: CpuSettings, files: DownloadFiles) -> Self {
         let words = steps_of(&program);
-        let (mut image, latches) = (ProgramImage::new(words.as_deref().ok()), cpu.latches());
+        let mut image = ProgramImage::new(words.as_deref().ok());
+        let latches = cpu.latches();
         image.parameters.set_latches(&latches);
         Self {
             list: CheckedProgram::new(image, program, latches),

@@ -52,7 +52,8 @@ impl ProgramMemory {
     }
 
     pub(crate) fn read(&self, tool: &Tool, address: u32, count: usize) -> Result<Vec<u8>, Refusal> {
-        let (image, inside) = (self.seen_by(tool), self.within_capacity(tool, address, count, GUARD.len()));
+        let image = self.seen_by(tool);
+        let inside = self.within_capacity(tool, address, count, GUARD.len());
         if image.has_steps_in(&(address..address + count as u32)) {
             self.may_see_steps(tool)?;
         }
@@ -149,7 +150,8 @@ impl ProgramMemory {
 
     pub(crate) fn edit(&mut self, tool: &mut Tool, edit: &Edit<'_>) -> Result<(), Refusal> {
         self.in_stop(tool, |memory, tool| {
-            let (before, written_steps) = (memory.working.clone(), edit.written_steps(&memory.working));
+            let before = memory.working.clone();
+            let written_steps = edit.written_steps(&memory.working);
             if let Err(refusal) = memory.apply(tool, edit, written_steps.as_ref()) {
                 memory.working = before;
                 return Err(refusal);

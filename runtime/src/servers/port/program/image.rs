@@ -161,7 +161,8 @@ impl ProgramImage {
 
     /// Puts `data` in the place of `old` bytes, and moves the rest of the program area to suit.
     pub(super) fn replace(&mut self, address: u32, old: usize, data: &[u8]) -> Result<(), Denied> {
-        let (onward, (new, odd)) = (self.steps_from(address)?, data.as_chunks());
+        let onward = self.steps_from(address)?;
+        let (new, odd) = data.as_chunks();
         if !odd.is_empty() || !old.is_multiple_of(2) || old / 2 > onward.len() {
             return Err(Denied::Outside);
         }
@@ -197,7 +198,8 @@ impl ProgramImage {
     /// Whether `other` is this image with nothing changed but the constants of OUT T and OUT C, and what follows END.
     pub(super) fn differs_only_in_presets(&self, other: &Self) -> bool {
         let has_constant_preset = |words: &[u16]| matches!(words, [coil, low, ..] if search::is_preset_coil(*coil) && matches!(low >> 8, 0x80 | 0x82));
-        let (ours, theirs) = (search::instructions(self.program()), search::instructions(other.program()));
+        let ours = search::instructions(self.program());
+        let theirs = search::instructions(other.program());
         let agree = |(ours, theirs): (&[u16], &[u16])| {
             ours == theirs
                 || has_constant_preset(ours)

@@ -67,7 +67,8 @@ impl Parameters {
     /// As far as the block can hold it.
     pub(crate) fn set_latch_range(&mut self, area: Area, range: &Range<u16>) {
         let Some(n) = SETTABLE.iter().position(|(settable, _)| *settable == area) else { return };
-        let (end, (origin, stride)) = (range.end.min(SETTABLE[n].1), LATCH_NUMBERING[n]);
+        let end = range.end.min(SETTABLE[n].1);
+        let (origin, stride) = LATCH_NUMBERING[n];
         let ends = if range.start < end { [range.start, end - 1].map(|it| origin + stride * it) } else { [0; 2] };
         (LATCHES + 4 * n..).step_by(2).zip(ends).for_each(|(at, word)| self.set_word(at, word));
     }
