@@ -70,7 +70,9 @@ fn keys_in(bytes: impl Iterator<Item = u8>) -> impl Iterator<Item = Key> {
 
 impl Drop for Keyboard {
     fn drop(&mut self) {
-        self.before.iter().for_each(|before| _ = tcsetattr(io::stdin(), OptionalActions::Now, before));
+        if let Some(before) = &self.before {
+            _ = tcsetattr(io::stdin(), OptionalActions::Now, before);
+        }
     }
 }
 

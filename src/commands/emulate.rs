@@ -156,7 +156,11 @@ fn serve(
     let mut saved = None;
     let mut looked = Instant::now();
     save(&emulator, png, &mut saved)?;
-    let mut show = |emulator: &Emulator| live.iter_mut().for_each(|live| live.show(emulator.picture()));
+    let mut show = |emulator: &Emulator| {
+        if let Some(live) = &mut live {
+            live.show(emulator.picture());
+        }
+    };
     show(&emulator);
     // Hosts are served even if nobody reads the output.
     let _ = print(format_args!("listening on {}", emulator.link()));

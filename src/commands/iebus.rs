@@ -98,7 +98,11 @@ impl Adapter {
                 IebusEvent::Ended => stop.store(true, Ordering::Relaxed),
                 _ => {}
             })?;
-            keyboard.iter().flat_map(|keyboard| keyboard.keys.try_recv()).for_each(|key| session.press(&key));
+            if let Some(keyboard) = &keyboard
+                && let Ok(key) = keyboard.keys.try_recv()
+            {
+                session.press(&key);
+            }
         }
         Ok(written?)
     }

@@ -65,7 +65,9 @@ impl Sim {
             }
             plc.scan()
         });
-        plc.operation_errors().iter().for_each(|error| say(format_args!("warning: {error}")));
+        for error in plc.operation_errors() {
+            say(format_args!("warning: {error}"));
+        }
         self.trace.iter().try_for_each(|file| file.write(&plc.trace()))?;
         values.iter().try_for_each(|value| print(format_args!("{value} = {}", plc.read(value))))?;
         Ok(outcome?)

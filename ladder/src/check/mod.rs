@@ -34,6 +34,8 @@ pub(crate) fn structure(listing: &mut Listing, findings: &mut Findings) {
         let instructions = through_end(&listing.instructions);
         let open_blocks = rungs::check(instructions, &listing.gaps, findings);
         flow::check(instructions, findings);
-        listing.instructions.iter_mut().zip(open_blocks).for_each(|(instruction, part)| instruction.open_block = part);
+        for (instruction, part) in listing.instructions.iter_mut().zip(open_blocks) {
+            instruction.open_block = part;
+        }
     }
 }

@@ -117,7 +117,10 @@ impl<'a> Rung<'a> {
             }
             _ => {}
         }
-        self.blocks.last_mut().into_iter().for_each(|last| (last.is_used, last.passed_by) = (false, None));
+        if let Some(last) = self.blocks.last_mut() {
+            last.is_used = false;
+            last.passed_by = None;
+        }
         None
     }
 

@@ -136,7 +136,9 @@ impl Rung {
                 let names = self.program.names();
                 let noted = notes::split(instruction, names).1;
                 let name = |device| names.get(device).or(noted.iter().find(|it| it.0 == device).map(|it| it.1));
-                fields.iter_mut().for_each(|field| field.name = field.device.and_then(name).map(str::to_owned));
+                for field in fields.iter_mut() {
+                    field.name = field.device.and_then(name).map(str::to_owned);
+                }
                 (label::outline(instruction), fields)
             }
         }

@@ -97,7 +97,9 @@ impl Rung {
             let height = &mut tops[cell.at.1 + 1];
             *height = self.label(cell).1.iter().filter_map(needed).fold(*height, usize::max);
         }
-        (1..tops.len()).for_each(|row| tops[row] += tops[row - 1]);
+        for row in 1..tops.len() {
+            tops[row] += tops[row - 1];
+        }
         tops
     }
 

@@ -48,9 +48,13 @@ impl fmt::Display for Rung {
         }
         let verticals = || self.grid.wires.iter().filter(|wire| wire.from.1 != wire.to.1);
         for wire in verticals() {
-            (wire.from.1 * 2 + 1..wire.to.1 * 2 + 1).for_each(|y| put(wire.from.0 * COLUMN, y, "|"));
+            for y in wire.from.1 * 2 + 1..wire.to.1 * 2 + 1 {
+                put(wire.from.0 * COLUMN, y, "|");
+            }
         }
-        verticals().flat_map(|wire| [wire.from, wire.to]).for_each(|(x, y)| put(x * COLUMN, y * 2 + 1, "+"));
+        for (x, y) in verticals().flat_map(|wire| [wire.from, wire.to]) {
+            put(x * COLUMN, y * 2 + 1, "+");
+        }
 
         self.comments().try_for_each(|comment| writeln!(f, "{}", format!("; {}", printable(&comment)).trim_end()))?;
         for (y, line) in lines.iter().enumerate() {

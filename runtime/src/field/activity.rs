@@ -52,6 +52,8 @@ impl Activity {
     }
 
     pub(super) fn lose_all(&mut self) {
-        self.devices.values_mut().for_each(|device| device.online = false);
+        for device in self.devices.values_mut() {
+            device.online = false;
+        }
     }
 }

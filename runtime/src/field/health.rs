@@ -40,7 +40,9 @@ impl Health {
     pub(crate) fn set_online(&mut self, image: &mut ProcessImage, online: bool) {
         if self.online.replace(online) != Some(online) {
             image.activity.lock().device(&self.name).online = online;
-            self.online_bit.into_iter().for_each(|bit| image.set_input(bit, [online.into()]));
+            if let Some(bit) = self.online_bit {
+                image.set_input(bit, [online.into()]);
+            }
             match online {
                 _ if !self.log_throttle.allows() => debug!("{}: online is {online}", self.name),
                 true => info!("{}: online", self.name),
@@ -73,6 +75,8 @@ impl Health {
     }
 
     fn show(&self, image: &mut ProcessImage) {
-        self.status_block.into_iter().for_each(|block| image.set_input(block, self.status.map(i32::from)));
+        if let Some(block) = self.status_block {
+            image.set_input(block, self.status.map(i32::from));
+        }
     }
 }

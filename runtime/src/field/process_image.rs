@@ -243,7 +243,9 @@ impl ProcessImage {
     }
 
     pub(super) fn lose_all(&mut self) {
-        (0..self.inputs.known.len()).for_each(|n| self.lose(Input(n)));
+        for n in 0..self.inputs.known.len() {
+            self.lose(Input(n));
+        }
     }
 
     /// The oldest message from the program: the values of all its blocks, in order.

@@ -124,7 +124,9 @@ impl<'a> FieldReader<'a> {
                 ));
             }
             let owner = format!("the input of `{}` at {text}", self.names.last().map_or("", String::as_str));
-            block.addresses().for_each(|at| self.written.entry(at).or_default().push((mask, owner.clone())));
+            for at in block.addresses() {
+                self.written.entry(at).or_default().push((mask, owner.clone()));
+            }
             Ok(block)
         })
     }

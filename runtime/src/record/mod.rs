@@ -153,7 +153,9 @@ impl Record {
     }
 
     fn turn_page(&mut self, coverage: Arc<Coverage>) {
-        self.pages.back_mut().into_iter().for_each(|full| Arc::make_mut(full).close());
+        if let Some(full) = self.pages.back_mut() {
+            Arc::make_mut(full).close();
+        }
         let page = Page::new(self.pages.back().map_or(0, |last| last.number + 1), coverage, &self.memory);
         let mut is_kept = self.kept_pages();
         let mut needed = self.pages.iter().map(|it| it.bytes()).sum::<usize>() + page.bytes() + self.size / PAGES;

@@ -96,7 +96,9 @@ impl Footprint {
             };
             let operands = instruction.operands();
             let read = operands.iter().filter_map(|operand| operand.index).chain(implied_inputs(instruction));
-            read.flat_map(|device| addresses(device..=device)).for_each(|range| cover(&range));
+            for range in read.flat_map(|device| addresses(device..=device)) {
+                cover(&range);
+            }
             // Some instructions write an operand that the table has as read, as BMOV does with M8024.
             let is_output = !matches!(instruction.row().role(), Role::Contact(..));
             for range in (0..operands.len()).filter_map(|n| reach(instruction, n)).flat_map(addresses) {

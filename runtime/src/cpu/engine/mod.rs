@@ -81,7 +81,9 @@ impl Engine {
 
     /// Finds the instructions that may write a forced device. Each then runs alone, and the force is put back after it.
     pub(crate) fn apply_forces(&mut self, forces: &Forces) {
-        self.code.operations.iter_mut().for_each(|operation| operation.meets_force = false);
+        for operation in &mut self.code.operations {
+            operation.meets_force = false;
+        }
         for (position, range) in &self.footprint.outputs {
             self.code.operations[*position as usize].meets_force |= forces.touch(range);
         }

@@ -72,8 +72,16 @@ fn identities(program: &Program, code: &Code) -> Vec<Identity> {
             // The block joins the result that drove the output before it.
             Action::AndBlock | Action::OrBlock if open_blocks <= 1 => logic = hash((logic, logic_before)),
             Action::AndBlock | Action::OrBlock => open_blocks -= 1,
-            Action::Zone(level) => zones.iter_mut().skip(level.into()).for_each(|zone| *zone = drive),
-            Action::ZoneEnd(level) => zones.iter_mut().skip(level.into()).for_each(|zone| *zone = 0),
+            Action::Zone(level) => {
+                for zone in zones.iter_mut().skip(level.into()) {
+                    *zone = drive;
+                }
+            }
+            Action::ZoneEnd(level) => {
+                for zone in zones.iter_mut().skip(level.into()) {
+                    *zone = 0;
+                }
+            }
             Action::Step(_) => (step, logic, drive) = (text, 0, hash(zones)),
             Action::StepsEnd => step = 0,
             _ => {}
@@ -87,7 +95,9 @@ fn identities(program: &Program, code: &Code) -> Vec<Identity> {
     rung_starts.push(identities.len());
     for (&start, &end) in rung_starts.iter().zip(rung_starts.iter().skip(1)) {
         let rung = hash(&identities[start..end]);
-        identities[start..end].iter_mut().for_each(|identity| identity.rung = rung);
+        for identity in &mut identities[start..end] {
+            identity.rung = rung;
+        }
     }
     identities
 }

@@ -165,7 +165,9 @@ impl<'a, 'w> Run<'a, 'w> {
         match operation.action {
             Action::Contact(join, ..) => {
                 let conducts = self.context.conducts(position);
-                self.tracing.at(position).into_iter().for_each(|seen| seen.on = conducts);
+                if let Some(seen) = self.tracing.at(position) {
+                    seen.on = conducts;
+                }
                 self.rung.blocks >>= u32::from(operation.replaces_result);
                 self.rung.join(join, conducts);
             }

@@ -55,7 +55,9 @@ fn write(call: &mut Call<'_>, address: usize, count: usize) -> Outcome {
     let (block, memory) = block(call)?;
     for element in 0..count {
         let value = source(memory, element);
-        (0..each).for_each(|n| block.write(memory, (address + element * each + n) as u16, (value >> (16 * n)) as i16));
+        for n in 0..each {
+            block.write(memory, (address + element * each + n) as u16, (value >> (16 * n)) as i16);
+        }
     }
     Ok(())
 }

@@ -153,7 +153,9 @@ fn crc(call: &mut Call<'_>) -> Outcome {
     static MODBUS: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
     let (count, byte) = bytes(call)?;
     let mut digest = MODBUS.digest();
-    (0..count).for_each(|n| digest.update(&[byte(&call.machine.memory, n)]));
+    for n in 0..count {
+        digest.update(&[byte(&call.machine.memory, n)]);
+    }
     let sum = i32::from(digest.finalize());
     if call.in_byte_mode() { call.store_all(1, [sum & 0xFF, sum >> 8]) } else { call.store(1, sum) }
 }

@@ -94,7 +94,9 @@ fn zpush(call: &mut Call<'_>) -> Outcome {
     let top = call.target(0, 1 + (depth + 1) * INDEX_REGISTERS)?.skip(1 + depth * INDEX_REGISTERS);
     call.store(0, depth as i32 + 1)?;
     let memory = call.memory();
-    index_registers().enumerate().for_each(|(n, register)| top.set(memory, n, memory.word(register).into()));
+    for (n, register) in index_registers().enumerate() {
+        top.set(memory, n, memory.word(register).into());
+    }
     Ok(())
 }
 
@@ -103,6 +105,8 @@ fn zpop(call: &mut Call<'_>) -> Outcome {
     let top = call.source(0, 1 + depth * INDEX_REGISTERS)?.skip(1 + (depth - 1) * INDEX_REGISTERS);
     call.store(0, depth as i32 - 1)?;
     let memory = call.memory();
-    index_registers().enumerate().for_each(|(n, register)| memory.set_word(register, top.get(memory, n) as i16));
+    for (n, register) in index_registers().enumerate() {
+        memory.set_word(register, top.get(memory, n) as i16);
+    }
     Ok(())
 }

@@ -58,9 +58,9 @@ fn adprw(call: &mut Call<'_>) -> Outcome {
             let arguments = call.arguments;
             let order = &mut channel.order;
             order.data.extend(written(memory, arguments, &query, &data));
-            [(1, true), (2, false), (8, false), (9, false)]
-                .into_iter()
-                .for_each(|(n, on)| memory.set_bit(channel.relay(n), on));
+            for (n, on) in [(1, true), (2, false), (8, false), (9, false)] {
+                memory.set_bit(channel.relay(n), on);
+            }
             memory.set_word(channel.register(8), 0);
             memory.set_word(channel.register(7), step as i16);
         }
@@ -72,7 +72,9 @@ fn adprw(call: &mut Call<'_>) -> Outcome {
             {
                 store(memory, target, has_bits(query.function.into()), &channel.feedback.values);
             }
-            progress.outcome.into_iter().for_each(|outcome| end(channel, memory, step, outcome));
+            if let Some(outcome) = progress.outcome {
+                end(channel, memory, step, outcome);
+            }
         }
         (None, None) => {}
     }
@@ -93,7 +95,9 @@ fn end(channel: &mut Channel, memory: &mut Memory, step: u32, outcome: Result<()
     if !memory.bit(channel.relay(3)) {
         memory.set_word(channel.register(4), step as i16);
     }
-    [(2, true), (3, true), (9, code == NO_ANSWER)].into_iter().for_each(|(n, on)| memory.set_bit(channel.relay(n), on));
+    for (n, on) in [(2, true), (3, true), (9, code == NO_ANSWER)] {
+        memory.set_bit(channel.relay(n), on);
+    }
     memory.set_word(channel.register(2), code as i16);
     memory.set_word(channel.register(3), detail as i16);
     channel.show_error(memory, 21);

@@ -42,7 +42,9 @@ fn ist(call: &mut Call<'_>) -> Outcome {
     let memory = call.memory();
 
     if group != before && before != NONE {
-        [0..3, HOMING_STATES, automatic_states.clone()].into_iter().for_each(|run| memory.clear_bits(states(run)));
+        for run in [0..3, HOMING_STATES, automatic_states.clone()] {
+            memory.clear_bits(states(run));
+        }
         if !memory.bit(AT_HOME) && !memory.bit(KEEP_OUTPUTS) {
             memory.clear_bits(layout::bits(Area::Y));
         }

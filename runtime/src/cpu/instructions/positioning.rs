@@ -71,7 +71,9 @@ fn drive(call: &mut Call<'_>, kind: Kind) -> Outcome {
         }
         return Ok(());
     } else if !call.power {
-        own_axis(call).into_iter().for_each(|(axis, memory, ticket)| axis.release(memory, ticket));
+        if let Some((axis, memory, ticket)) = own_axis(call) {
+            axis.release(memory, ticket);
+        }
         call.state.flags = IDLE;
         show(call, Progress::Moving);
         return Ok(());
@@ -79,7 +81,9 @@ fn drive(call: &mut Call<'_>, kind: Kind) -> Outcome {
     let outcome =
         if call.state.flags < REFUSED { start(call, &kind) } else { Ok(()) }.and_then(|()| follow(call, &kind));
     if outcome.is_err() {
-        own_axis(call).into_iter().for_each(|(axis, memory, ticket)| axis.release(memory, ticket));
+        if let Some((axis, memory, ticket)) = own_axis(call) {
+            axis.release(memory, ticket);
+        }
         call.state.flags = REFUSED;
         show(call, Progress::Abnormal);
     }

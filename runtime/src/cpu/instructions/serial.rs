@@ -140,7 +140,9 @@ fn send(channel: &mut Channel, memory: &mut Memory, devices: &Devices, source: P
     let (frame, sum) = channel.format.wrap(source.read(memory));
     channel.order.data.extend(frame.map(u16::from));
     memory.set_word(devices.sending.unsent, source.bytes as i16);
-    devices.sums.into_iter().for_each(|sums| memory.set_word(sums.plus(2), sum.into()));
+    if let Some(sums) = devices.sums {
+        memory.set_word(sums.plus(2), sum.into());
+    }
 }
 
 fn receive(channel: &mut Channel, memory: &mut Memory, devices: &Devices, target: Packed) {
@@ -174,7 +176,9 @@ fn receive(channel: &mut Channel, memory: &mut Memory, devices: &Devices, target
         target.write(memory, data);
         memory.set_word(devices.received, data.len() as i16);
     }
-    ending.into_iter().for_each(|ending| finish(channel, memory, devices, ending));
+    if let Some(ending) = ending {
+        finish(channel, memory, devices, ending);
+    }
 }
 
 fn finish(channel: &mut Channel, memory: &mut Memory, devices: &Devices, ending: Ending) {

@@ -55,7 +55,9 @@ fn zrst(call: &mut Call<'_>) -> Outcome {
     let last = call.device(1)?;
     let count = last.position().saturating_sub(first.position()) + 1;
     if first.area().counts() {
-        (0..count).filter_map(|n| first.offset(n.into())).for_each(|device| call.machine.clear_counting(device));
+        for device in (0..count).filter_map(|n| first.offset(n.into())) {
+            call.machine.clear_counting(device);
+        }
     } else {
         call.target(0, count.into())?.fill(call.memory(), std::iter::repeat(0));
     }
@@ -131,7 +133,9 @@ fn prun(call: &mut Call<'_>) -> Outcome {
     let (source, available, from) = octal(0, Fault::unreadable(0))?;
     let (target, count, to) = octal(1, Fault::unwritable(1))?;
     let value = (0..available).fold(0, |value, bit| value | source.get(call.memory(), from(bit)) << bit);
-    (0..count).for_each(|bit| target.set(call.memory(), to(bit), value >> bit));
+    for bit in 0..count {
+        target.set(call.memory(), to(bit), value >> bit);
+    }
     Ok(())
 }
 

@@ -57,7 +57,9 @@ impl Calendar {
 
     pub(crate) fn show(&mut self, memory: &mut Memory) {
         if !memory.bit(FREEZE_DISPLAY) {
-            (0..).zip(self.fields()).for_each(|(n, field)| memory.set_word(special::CALENDAR.plus(n), field));
+            for (n, field) in (0..).zip(self.fields()) {
+                memory.set_word(special::CALENDAR.plus(n), field);
+            }
         }
     }
 

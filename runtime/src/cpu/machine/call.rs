@@ -118,7 +118,9 @@ impl<'a> Call<'a> {
     #[inline]
     pub(crate) fn store_all<const COUNT: usize>(&mut self, n: usize, values: [i32; COUNT]) -> Outcome {
         let target = self.target(n, COUNT)?;
-        values.into_iter().enumerate().for_each(|(element, value)| target.set(self.memory(), element, value));
+        for (element, value) in values.into_iter().enumerate() {
+            target.set(self.memory(), element, value);
+        }
         Ok(())
     }
 

@@ -176,9 +176,21 @@ impl Block {
     pub(crate) fn fill(&self, memory: &mut Memory, values: impl IntoIterator<Item = i32>) {
         let places = self.at as u16..self.end as u16;
         match self.cell {
-            Cell::Bit => places.zip(values).for_each(|(at, value)| memory.set_bit(Bit(at), value & 1 != 0)),
-            Cell::Word => places.zip(values).for_each(|(at, value)| memory.set_word(Word(at), value as i16)),
-            _ => (0..self.len()).zip(values).for_each(|(n, value)| self.set(memory, n, value)),
+            Cell::Bit => {
+                for (at, value) in places.zip(values) {
+                    memory.set_bit(Bit(at), value & 1 != 0);
+                }
+            }
+            Cell::Word => {
+                for (at, value) in places.zip(values) {
+                    memory.set_word(Word(at), value as i16);
+                }
+            }
+            _ => {
+                for (n, value) in (0..self.len()).zip(values) {
+                    self.set(memory, n, value);
+                }
+            }
         }
     }
 

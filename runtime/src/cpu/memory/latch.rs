@@ -46,7 +46,9 @@ impl Latches {
     /// With these ranges in the place of its own for their areas.
     pub(crate) fn with(mut self, ranges: &[(Area, Range<u16>)]) -> Self {
         for ((area, _), own) in SETTABLE.into_iter().zip(&mut self.ranges) {
-            ranges.iter().filter(|(named, _)| *named == area).for_each(|(_, range)| own.clone_from(range));
+            for (_, range) in ranges.iter().filter(|(named, _)| *named == area) {
+                own.clone_from(range);
+            }
         }
         self
     }

@@ -54,8 +54,12 @@ pub(super) fn power_up(memory: &mut Memory, watchdog: Duration) {
         // The seed of RND.
         (d(8310), 1),
     ];
-    constants.into_iter().for_each(|(register, value)| memory.set_word(register, value));
-    (0..8).for_each(|n| memory.set_word(ACTIVE_STATES.plus(n), NO_STATE));
+    for (register, value) in constants {
+        memory.set_word(register, value);
+    }
+    for n in 0..8 {
+        memory.set_word(ACTIVE_STATES.plus(n), NO_STATE);
+    }
     show_mode(memory, true, false);
 }
 
@@ -71,7 +75,9 @@ pub(super) fn show_mode(memory: &mut Memory, running: bool, first_scan: bool) {
 pub(super) fn show_clocks(memory: &mut Memory, uptime: Duration) {
     let ms = uptime.as_secs() * 1000 + u64::from(uptime.subsec_millis());
     for (period, relays) in CLOCKS {
-        relays.iter().for_each(|&relay| memory.set_bit(relay, ms % period >= period / 2));
+        for &relay in relays {
+            memory.set_bit(relay, ms % period >= period / 2);
+        }
     }
 }
 
@@ -102,8 +108,12 @@ pub(super) fn show_steps(memory: &mut Memory) {
     if memory.bit(WATCH_STATES) {
         let mut lowest = [NO_STATE; 8];
         let active = (0..).zip(memory.bits(states.clone())).filter(|(n, on)| **on != 0 && !ALARMS.contains(n));
-        lowest.iter_mut().zip(active).for_each(|(entry, (number, _))| *entry = number as i16);
-        (0..).zip(lowest).for_each(|(n, state)| memory.set_word(ACTIVE_STATES.plus(n), state));
+        for (entry, (number, _)) in lowest.iter_mut().zip(active) {
+            *entry = number as i16;
+        }
+        for (n, state) in (0..).zip(lowest) {
+            memory.set_word(ACTIVE_STATES.plus(n), state);
+        }
         memory.set_bit(ANY_STATE_ON, lowest[0] != NO_STATE);
     } else {
         memory.set_bit(ANY_STATE_ON, false);
@@ -144,7 +154,9 @@ pub(super) fn clear_modes(memory: &mut Memory) {
         (m(8034), 1),
         (special::WECON_BYTE_MODE, 1),
     ];
-    RELAYS.into_iter().for_each(|(first, count)| memory.clear_bits(first..first.plus(count)));
+    for (first, count) in RELAYS {
+        memory.clear_bits(first..first.plus(count));
+    }
     memory.bytes_mut(const { d(8028)..d(8030) }).fill(0);
     memory.bytes_mut(const { d(8182)..d(8196) }).fill(0);
 }

@@ -57,7 +57,10 @@ impl Terminal {
 
     fn answer(&mut self, request: &Frame) {
         if request.unit == 0 {
-            return self.stations.values_mut().for_each(|station| _ = station.answer(&request.pdu));
+            for station in self.stations.values_mut() {
+                _ = station.answer(&request.pdu);
+            }
+            return;
         }
         let reply = self.stations.entry(request.unit).or_insert_with(|| new_station(request.unit)).answer(&request.pdu);
         self.queue(&request.reply(reply.unwrap_or_else(|exception| exception.reply_to(&request.pdu))).emit());
@@ -75,7 +78,9 @@ impl EmulatedDevice for Terminal {
 
     fn restart(&mut self, now: Duration) -> Duration {
         self.to_send.clear();
-        self.stations.values_mut().for_each(|station| _ = station.restart(now));
+        for station in self.stations.values_mut() {
+            _ = station.restart(now);
+        }
         Duration::ZERO
     }
 
@@ -86,10 +91,12 @@ impl EmulatedDevice for Terminal {
             self.queue(&self.reply.clone());
         }
         self.last.0.extend(bytes);
-        Frame::parse(bytes, Framing::Rtu)
-            .filter(|_| self.answers_modbus && !self.is_master)
-            .iter()
-            .for_each(|request| self.answer(request));
+        if self.answers_modbus
+            && !self.is_master
+            && let Some(request) = Frame::parse(bytes, Framing::Rtu)
+        {
+            self.answer(&request);
+        }
     }
 
     fn transmit(&mut self, _: Duration) -> Option<Vec<u8>> {

@@ -81,7 +81,11 @@ impl Installed {
                 self.connected(now);
             }
             "power" => self.switch(flag(key, value)?, now),
-            "power_cycle" if flag(key, value)? => [false, true].into_iter().for_each(|on| self.switch(on, now)),
+            "power_cycle" if flag(key, value)? => {
+                for on in [false, true] {
+                    self.switch(on, now);
+                }
+            }
             "power_cycle" => {}
             "reply_delay" => self.reply_delay = parse_reply_delay(value)?,
             _ => match text_keys::Field::named(key) {

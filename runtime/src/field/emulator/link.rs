@@ -41,7 +41,9 @@ impl EmulatedLink {
 
     /// Sets the emulators' inputs to what somebody has set in the PLC.
     fn follow_hand(&self, image: &mut ProcessImage, now: Duration) {
-        image.take_hand_set().into_iter().for_each(|(key, value)| _ = self.set(&key, &value.to_string(), now));
+        for (key, value) in image.take_hand_set() {
+            _ = self.set(&key, &value.to_string(), now);
+        }
     }
 
     /// Carries bytes both ways until all is quiet.
@@ -55,16 +57,22 @@ impl EmulatedLink {
         } = &mut *self.0.lock();
         let is_clear = emulators.iter().all(|(_, emulator)| emulator.is_clear_to_send());
         *held_since = (!is_clear).then(|| held_since.unwrap_or(now));
-        held_since.iter().for_each(|since| _ = driver.tolerates_flow_stop(now - *since, image));
+        if let Some(since) = held_since {
+            _ = driver.tolerates_flow_stop(now - *since, image);
+        }
         for _ in 0..MAX_ROUNDS {
             driver.advance(image, now);
             let sent = if is_clear { driver.transmit(image, now) } else { None };
-            sent.iter().for_each(|bytes| image.activity.lock().record(Direction::Sent, bytes, now));
+            if let Some(bytes) = &sent {
+                image.activity.lock().record(Direction::Sent, bytes, now);
+            }
             let mut is_quiet = sent.is_none();
             #[cfg(test)]
             sleeper.check(driver, image, sent.as_deref(), is_clear, now);
             for (_, emulator) in emulators.iter_mut() {
-                sent.iter().for_each(|bytes| emulator.receive(bytes, now));
+                if let Some(bytes) = &sent {
+                    emulator.receive(bytes, now);
+                }
                 if let Some(bytes) = emulator.transmit(now) {
                     image.activity.lock().record(Direction::Received, &bytes, now);
                     driver.receive(&bytes, image, now);

@@ -98,7 +98,9 @@ impl ModbusDriver {
         let line_timeout = self.line.units.iter().map(wait).fold(SHORTEST_LINE_TIMEOUT, Duration::max);
         let long_ago = now.saturating_sub(line_timeout + self.wire.master.time_of(LONGEST_FRAME));
         if self.wire.master.heard() < long_ago && !self.is_shutting_down {
-            self.line.units.iter_mut().for_each(|unit| unit.lose_overdue(long_ago, image));
+            for unit in &mut self.line.units {
+                unit.lose_overdue(long_ago, image);
+            }
         }
     }
 
@@ -133,12 +135,16 @@ impl ModbusDriver {
 impl Driver for ModbusDriver {
     fn connected(&mut self, facts: LinkFacts, _: &mut ProcessImage, now: Duration) {
         self.wire = Wire { master: Master::new(facts.byte_time, now), ..Wire::default() };
-        self.line.units.iter_mut().for_each(|unit| unit.start_over());
+        for unit in &mut self.line.units {
+            unit.start_over();
+        }
     }
 
     fn disconnected(&mut self, image: &mut ProcessImage, _: Duration) {
         self.wire = Wire::default();
-        self.line.units.iter_mut().for_each(|unit| unit.lose(image));
+        for unit in &mut self.line.units {
+            unit.lose(image);
+        }
     }
 
     fn receive(&mut self, bytes: &[u8], image: &mut ProcessImage, now: Duration) {
@@ -238,7 +244,9 @@ impl Driver for ModbusDriver {
 
     fn shut_down(&mut self, now: Duration) {
         self.is_shutting_down = true;
-        self.line.units.iter_mut().for_each(Unit::shut_down);
+        for unit in &mut self.line.units {
+            unit.shut_down();
+        }
         self.wire.master.hurry(now + LAST_REPLY);
     }
 

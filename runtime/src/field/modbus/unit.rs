@@ -105,12 +105,16 @@ impl Unit {
     /// The link is new or the unit is back, so it gets all its chances again.
     pub(super) fn start_over(&mut self) {
         self.silences = 0;
-        self.blocks.iter_mut().filter(|block| block.silence != Silence::Ignored).for_each(|block| block.failures = 0);
+        for block in self.blocks.iter_mut().filter(|block| block.silence != Silence::Ignored) {
+            block.failures = 0;
+        }
     }
 
     pub(super) fn lose(&mut self, image: &mut ProcessImage) {
         self.silences = u8::MAX;
-        self.blocks.iter_mut().for_each(|block| block.lose(image));
+        for block in &mut self.blocks {
+            block.lose(image);
+        }
         self.health.set_online(image, false);
     }
 
@@ -126,7 +130,9 @@ impl Unit {
 
     fn heard(&mut self, block: usize) {
         self.blocks[block].silence = Silence::None;
-        self.blocks.iter_mut().filter(|it| it.silence == Silence::Missed).for_each(|it| it.silence = Silence::Suspect);
+        for it in self.blocks.iter_mut().filter(|it| it.silence == Silence::Missed) {
+            it.silence = Silence::Suspect;
+        }
         if self.is_silent() {
             self.start_over();
         }
@@ -178,13 +184,16 @@ impl Unit {
         }
         self.silences = self.silences.saturating_add(1);
         // The other reads will show whether the whole unit has gone.
-        self.blocks
-            .iter_mut()
-            .filter(|it| matches!(it.transfer, Transfer::Read(_)))
-            .for_each(|it| it.due = it.due.min(now));
+        for block in &mut self.blocks {
+            if matches!(block.transfer, Transfer::Read(_)) {
+                block.due = block.due.min(now);
+            }
+        }
         if self.is_silent() {
             self.lose(image);
-            self.blocks.iter_mut().for_each(|block| block.last_chances = block.last_chances.and(Some(0)));
+            for block in &mut self.blocks {
+                block.last_chances = block.last_chances.and(Some(0));
+            }
         }
     }
 

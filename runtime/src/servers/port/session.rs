@@ -205,7 +205,9 @@ impl Session {
         let mut bytes = Vec::from_iter(done.values().map(|value| value as u8));
         for (word, value) in self.model.identity() {
             for (half, shown) in [Place::Low(word), Place::High(word)].into_iter().zip(value.to_le_bytes()) {
-                bytes.iter_mut().zip(places).filter(|(_, place)| **place == half).for_each(|(byte, _)| *byte = shown);
+                for (byte, _) in bytes.iter_mut().zip(places).filter(|(_, place)| **place == half) {
+                    *byte = shown;
+                }
             }
         }
         Ok(bytes)

@@ -159,7 +159,9 @@ impl<'a> Fuser<'a> {
         let is_at_risk = |logic: &Logic| logic.inputs().iter().any(|input| is_written(*input));
         while let Some(&old) = self.blocks.iter().chain(&self.branches).find(|it| is_at_risk(it)) {
             let new = Logic::of(self.evaluate(old));
-            self.blocks.iter_mut().chain(&mut self.branches).filter(|it| **it == old).for_each(|it| *it = new);
+            for it in self.blocks.iter_mut().chain(&mut self.branches).filter(|it| **it == old) {
+                *it = new;
+            }
         }
     }
 
@@ -287,7 +289,9 @@ impl<'a> Fuser<'a> {
             Number::Register(from) => Op::Move(wide, Formula { power, sources: [to, from], target: to }),
             Number::Indexed(indexed) => Op::LoadIndexed(wide, IndexedMove { power, indexed, plain: to, position }),
             Number::Group(first, bits) => {
-                (0..bits.into()).for_each(|n| self.touch(first.plus(n)));
+                for n in 0..bits.into() {
+                    self.touch(first.plus(n));
+                }
                 Op::LoadGroup(wide, GroupMove { power, first, bits, register: to })
             }
         };
@@ -406,7 +410,9 @@ impl<'a> Fuser<'a> {
 
     fn move_number(&mut self, from: Number, to: Number, wide: bool, condition: Condition, position: u16) {
         let group = if let Number::Group(first, bits) = to { first..first.plus(bits.into()) } else { Bit(0)..Bit(0) };
-        SUM_FLAGS.into_iter().filter(|flag| group.contains(flag)).for_each(|flag| self.touch(flag));
+        for flag in SUM_FLAGS.into_iter().filter(|flag| group.contains(flag)) {
+            self.touch(flag);
+        }
         let is_written = |bit| group.contains(&bit) || can_fail(&[from, to]) && ERROR_FLAGS.contains(&bit);
         let power = self.power(is_written, condition, position);
         let op = match to {

@@ -91,7 +91,13 @@ impl<const EXTRA: usize> Gate<EXTRA> {
     #[inline(always)]
     pub(super) fn run_all(gates: &[Self], memory: &mut Memory) {
         let (fours, rest) = gates.as_chunks::<4>();
-        fours.iter().for_each(|four| four.iter().for_each(|gate| gate.run(memory)));
-        rest.iter().for_each(|gate| gate.run(memory));
+        for four in fours {
+            for gate in four {
+                gate.run(memory);
+            }
+        }
+        for gate in rest {
+            gate.run(memory);
+        }
     }
 }

@@ -107,10 +107,9 @@ impl Stretches {
             }
         }
         let mut starts = vec![None; parts.len()];
-        stretches
-            .into_iter()
-            .zip(&ranges)
-            .for_each(|(stretch, positions)| starts[positions.start] = Some(Box::new(stretch)));
+        for (stretch, positions) in stretches.into_iter().zip(&ranges) {
+            starts[positions.start] = Some(Box::new(stretch));
+        }
         let ops = ops.into_iter().chain([Op::HandBack(u16::MAX); LONGEST_CHAIN]).map(Threaded::new).collect();
         Self { starts, ops, batches, constants, has_forces: false }
     }

@@ -44,10 +44,20 @@ impl Batch {
             Self::GatesOfTwo(gates) => Gate::run_all(gates, memory),
             Self::GatesOfThree(gates) => Gate::run_all(gates, memory),
             Self::GatesOfFour(gates) => Gate::run_all(gates, memory),
-            Self::Compares(comparators) => comparators.iter().for_each(|it| words::compare(false, it, memory)),
-            Self::Moves(moves) => moves.iter().for_each(|it| words::copy(false, it, memory)),
+            Self::Compares(comparators) => {
+                for it in comparators {
+                    words::compare(false, it, memory);
+                }
+            }
+            Self::Moves(moves) => {
+                for it in moves {
+                    words::copy(false, it, memory);
+                }
+            }
             Self::Adds(sums) => {
-                sums.iter().for_each(|(it, rank)| words::sum(false, Operator::Add, (it, *rank), &mut note, memory))
+                for (it, rank) in sums {
+                    words::sum(false, Operator::Add, (it, *rank), &mut note, memory);
+                }
             }
             Self::Strings(strings) => run_strings(strings, context),
         }

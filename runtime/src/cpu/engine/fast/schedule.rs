@@ -180,7 +180,9 @@ impl Scheduler {
             let last = &mut self.last_use[resource.number()];
             *last = batch.max(*last);
         }
-        writes.iter().for_each(|write| self.last_write[write.number()] = batch);
+        for write in writes {
+            self.last_write[write.number()] = batch;
+        }
     }
 }
 

@@ -71,7 +71,9 @@ pub(super) fn compare(wide: bool, it: &Comparator, memory: &mut Memory) {
 #[inline(always)]
 pub(super) fn order(wide: bool, registers: [Word; 2], relays: Bit, memory: &mut Memory) {
     let (left, right) = sources(wide, registers, memory);
-    (0..).zip([left > right, left == right, left < right]).for_each(|(n, on)| memory.set_bit(relays.plus(n), on));
+    for (n, on) in (0..).zip([left > right, left == right, left < right]) {
+        memory.set_bit(relays.plus(n), on);
+    }
 }
 
 #[inline(always)]

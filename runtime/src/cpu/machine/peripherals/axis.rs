@@ -285,8 +285,12 @@ impl Axis {
     }
 
     fn publish(&self, memory: &mut Memory) {
-        self.settings.position.zip(self.travel).into_iter().for_each(|(it, travel)| it.set(memory, 0, travel as i32));
-        self.settings.speed.into_iter().for_each(|it| it.set(memory, 0, self.view(memory).speed));
+        if let Some((it, travel)) = self.settings.position.zip(self.travel) {
+            it.set(memory, 0, travel as i32);
+        }
+        if let Some(it) = self.settings.speed {
+            it.set(memory, 0, self.view(memory).speed);
+        }
     }
 
     pub(crate) fn view(&self, memory: &Memory) -> AxisView {

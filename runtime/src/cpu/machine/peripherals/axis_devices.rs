@@ -46,7 +46,9 @@ impl AxisDevices {
     pub(super) fn power_up(self, memory: &mut Memory) {
         let [_, greatest, up, down] = self.ramp_registers();
         memory.set_long(greatest, 100_000);
-        [up, down].into_iter().for_each(|time| memory.set_word(time, 100));
+        for time in [up, down] {
+            memory.set_word(time, 100);
+        }
         memory.set_word(self.register(5), 1000);
         memory.set_long(self.register(6), 50_000);
     }
@@ -88,7 +90,9 @@ impl AxisDevices {
 
     pub(super) fn show(self, memory: &mut Memory, is_moving: bool, is_driven: bool) {
         memory.set_bit(self.relay(0), is_moving);
-        self.early_relay(2).into_iter().for_each(|relay| memory.set_bit(relay, is_moving));
+        if let Some(relay) = self.early_relay(2) {
+            memory.set_bit(relay, is_moving);
+        }
         memory.set_bit(self.relay(8), is_driven);
     }
 }

@@ -29,10 +29,14 @@ impl Buffer {
         let mut words = vec![0; BUFFER_WORDS.into()];
         let mut mapping = vec![0; BUFFER_WORDS.into()];
         for &(address, value) in &settings.first_values {
-            words.get_mut(usize::from(address)).into_iter().for_each(|word| *word = value);
+            if let Some(word) = words.get_mut(usize::from(address)) {
+                *word = value;
+            }
         }
         for (n, (address, devices)) in (1..).zip(&settings.mapped) {
-            mapping.iter_mut().skip((*address).into()).take(devices.len()).for_each(|entry| *entry = n);
+            for entry in mapping.iter_mut().skip((*address).into()).take(devices.len()) {
+                *entry = n;
+            }
         }
         Self { settings, words, mapping }
     }
@@ -54,7 +58,11 @@ impl Buffer {
     pub(crate) fn write(&mut self, memory: &mut Memory, address: u16, value: i16) {
         match self.mapped(address) {
             Some((devices, element)) => devices.set(memory, element, value.into()),
-            None => self.words.get_mut(usize::from(address)).into_iter().for_each(|word| *word = value),
+            None => {
+                if let Some(word) = self.words.get_mut(usize::from(address)) {
+                    *word = value;
+                }
+            }
         }
     }
 }

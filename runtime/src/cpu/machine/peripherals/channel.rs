@@ -125,7 +125,9 @@ impl Feedback {
 
     /// Takes the bytes of `newer`, and copies the rest.
     pub(crate) fn take_from(&mut self, newer: &mut Self) {
-        newer.received.drain(..).for_each(|(byte, silence_ms)| self.receive(byte, silence_ms));
+        for (byte, silence_ms) in newer.received.drain(..) {
+            self.receive(byte, silence_ms);
+        }
         self.has_lost_bytes |= std::mem::take(&mut newer.has_lost_bytes);
         if (self.progress.serial, self.progress.outcome) != (newer.progress.serial, newer.progress.outcome) {
             self.values.clone_from(&newer.values);
@@ -224,7 +226,9 @@ impl Channel {
 
     fn end_task(&mut self, memory: &mut Memory) {
         if let Some(Sending { waiting, request, unsent }) = self.sending.take() {
-            [waiting, request].into_iter().for_each(|flag| memory.set_bit(flag, false));
+            for flag in [waiting, request] {
+                memory.set_bit(flag, false);
+            }
             memory.set_word(unsent, 0);
         } else if matches!(self.order.task, Task::Ask(_)) {
             memory.set_bit(self.relay(1), false);
@@ -287,7 +291,9 @@ impl Channel {
         self.end_task(memory);
         // A message that is left from before must not pass for a new one at the next start.
         if let Some((flags, count)) = self.held_message.take() {
-            flags.into_iter().for_each(|flag| memory.set_bit(flag, false));
+            for flag in flags {
+                memory.set_bit(flag, false);
+            }
             memory.set_word(count, 0);
         }
     }

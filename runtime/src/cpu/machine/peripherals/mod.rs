@@ -31,9 +31,15 @@ pub(crate) struct PeripheralSettings {
 impl PeripheralSettings {
     pub(crate) fn hardware(&self) -> Hardware {
         let mut hardware = Hardware::default();
-        self.axes.iter().for_each(|axis| hardware.axes |= 1 << axis.output);
-        self.blocks.iter().for_each(|block| hardware.blocks |= 1 << block.unit);
-        self.channels.iter().for_each(|number| hardware.channels |= 1 << number);
+        for axis in &self.axes {
+            hardware.axes |= 1 << axis.output;
+        }
+        for block in &self.blocks {
+            hardware.blocks |= 1 << block.unit;
+        }
+        for number in &self.channels {
+            hardware.channels |= 1 << number;
+        }
         hardware
     }
 }
@@ -108,7 +114,9 @@ impl Machine {
         self.peripherals.blocks = numbers(hardware.blocks).map(block).collect();
         self.peripherals.staging = Staging::with_room(hardware.blocks != 0);
         self.peripherals.channels = numbers(hardware.channels).map(Channel::new).collect();
-        self.peripherals.axes.iter().for_each(|axis| axis.devices.power_up(&mut self.memory));
+        for axis in &self.peripherals.axes {
+            axis.devices.power_up(&mut self.memory);
+        }
     }
 
     /// It is 0 for a block or an axis that is not there.
@@ -127,20 +135,32 @@ impl Machine {
 
     /// Before the program runs, in RUN and in STOP. Axes move for `time`.
     pub(crate) fn advance_peripherals(&mut self, time: Duration, is_first_scan: bool) {
-        self.peripherals.axes.iter_mut().for_each(|axis| axis.advance(&mut self.memory, time));
-        self.peripherals.channels.iter_mut().for_each(|channel| channel.begin_scan(&mut self.memory, is_first_scan));
+        for axis in &mut self.peripherals.axes {
+            axis.advance(&mut self.memory, time);
+        }
+        for channel in &mut self.peripherals.channels {
+            channel.begin_scan(&mut self.memory, is_first_scan);
+        }
     }
 
     /// At END.
     pub(crate) fn settle_peripherals(&mut self) {
-        self.peripherals.axes.iter_mut().for_each(|axis| axis.end_scan(&mut self.memory));
-        self.peripherals.channels.iter_mut().for_each(|channel| channel.end_scan(&mut self.memory));
+        for axis in &mut self.peripherals.axes {
+            axis.end_scan(&mut self.memory);
+        }
+        for channel in &mut self.peripherals.channels {
+            channel.end_scan(&mut self.memory);
+        }
     }
 
     /// At STOP, every move and every transfer ends at once.
     pub(crate) fn stop_peripherals(&mut self) {
-        self.peripherals.axes.iter_mut().for_each(|axis| axis.stop(&mut self.memory));
-        self.peripherals.channels.iter_mut().for_each(|channel| channel.stop(&mut self.memory));
+        for axis in &mut self.peripherals.axes {
+            axis.stop(&mut self.memory);
+        }
+        for channel in &mut self.peripherals.channels {
+            channel.stop(&mut self.memory);
+        }
         self.peripherals.comparisons_met = 0;
     }
 }

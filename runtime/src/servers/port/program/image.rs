@@ -85,7 +85,9 @@ impl ProgramImage {
     pub(super) fn show(&mut self, program: &[u16]) {
         self.parameters.make_room(program.len(), MAX_STEPS);
         if program.len() <= self.parameters.program_steps() {
-            self.steps.iter_mut().zip(program).for_each(|(step, word)| *step = *word);
+            for (step, word) in self.steps.iter_mut().zip(program) {
+                *step = *word;
+            }
             self.hidden = false;
         }
     }
@@ -140,12 +142,18 @@ impl ProgramImage {
         }
         for (offset, &byte) in offsets.zip(data) {
             match offset.checked_sub(parameters::LENGTH) {
-                None => self.parameters.0.get_mut(offset).into_iter().for_each(|old| *old = byte),
-                Some(n) => self.steps.get_mut(n / 2).into_iter().for_each(|step| {
-                    let mut halves = step.to_le_bytes();
-                    halves[n % 2] = byte;
-                    *step = u16::from_le_bytes(halves);
-                }),
+                None => {
+                    if let Some(old) = self.parameters.0.get_mut(offset) {
+                        *old = byte;
+                    }
+                }
+                Some(n) => {
+                    if let Some(step) = self.steps.get_mut(n / 2) {
+                        let mut halves = step.to_le_bytes();
+                        halves[n % 2] = byte;
+                        *step = u16::from_le_bytes(halves);
+                    }
+                }
             }
         }
         Ok(())
@@ -184,7 +192,9 @@ impl ProgramImage {
     }
 
     pub(super) fn clear_program(&mut self) {
-        self.steps.iter_mut().take(self.parameters.program_steps()).for_each(|step| *step = NOP);
+        for step in self.steps.iter_mut().take(self.parameters.program_steps()) {
+            *step = NOP;
+        }
         self.hidden = false;
     }
 
@@ -214,6 +224,8 @@ impl ProgramImage {
     /// Clears the file registers, which are taken to follow the program area, before the comments.
     pub(super) fn clear_file_registers(&mut self) {
         let registers = self.steps.iter_mut().skip(self.parameters.program_steps());
-        registers.take(self.parameters.file_registers()).for_each(|register| *register = 0);
+        for register in registers.take(self.parameters.file_registers()) {
+            *register = 0;
+        }
     }
 }

@@ -61,7 +61,9 @@ impl Parameters {
     }
 
     pub(super) fn set_latches(&mut self, latches: &Latches) {
-        SETTABLE.into_iter().zip(&latches.ranges).for_each(|((area, _), range)| self.set_latch_range(area, range));
+        for ((area, _), range) in SETTABLE.into_iter().zip(&latches.ranges) {
+            self.set_latch_range(area, range);
+        }
     }
 
     /// As far as the block can hold it.
@@ -70,7 +72,9 @@ impl Parameters {
         let end = range.end.min(SETTABLE[n].1);
         let (origin, stride) = LATCH_NUMBERING[n];
         let ends = if range.start < end { [range.start, end - 1].map(|it| origin + stride * it) } else { [0; 2] };
-        (LATCHES + 4 * n..).step_by(2).zip(ends).for_each(|(at, word)| self.set_word(at, word));
+        for (at, word) in (LATCHES + 4 * n..).step_by(2).zip(ends) {
+            self.set_word(at, word);
+        }
     }
 
     fn word(&self, at: usize) -> u16 {
