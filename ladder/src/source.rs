@@ -94,8 +94,16 @@ impl Source {
             Some(*total)
         });
         let lines_before = std::iter::once(0).chain(totals).collect();
-        let (guessed, checksum, trailing_nuls, is_made, landmarks) = Default::default();
-        Self { name: name.to_owned(), text, lines_before, guessed, checksum, trailing_nuls, is_made, landmarks }
+        Self {
+            name: name.to_owned(),
+            text,
+            lines_before,
+            guessed: None,
+            checksum: 0,
+            trailing_nuls: 0,
+            is_made: false,
+            landmarks: OnceLock::new(),
+        }
     }
 
     /// The list that stands for a project's program. Its checksum is that of `tokens`, which no release respells.

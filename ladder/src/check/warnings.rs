@@ -253,7 +253,8 @@ fn blocks_left_open(instructions: &[Instruction], findings: &mut Findings) {
                         "if that is not meant, an ANB or ORB is missing",
                     );
                 }
-                (written, read) = Default::default();
+                written.clear();
+                read.clear();
             }
             _ => {}
         }

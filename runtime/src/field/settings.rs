@@ -68,8 +68,18 @@ pub(super) fn check_name(name: &str, taken: &[String]) -> Result<(), Invalid> {
 
 impl<'a> FieldReader<'a> {
     pub(crate) fn new(folder: &'a Path, text_encoding: TextEncoding, links: &'a mut Links) -> Self {
-        let (report, positions, online_bits, latches, names, written, mapped) = Default::default();
-        Self { folder, text_encoding, report, positions, online_bits, latches, links, names, written, mapped }
+        Self {
+            folder,
+            text_encoding,
+            report: Report::default(),
+            positions: Vec::new(),
+            online_bits: Vec::new(),
+            latches: Latches::default(),
+            links,
+            names: Vec::new(),
+            written: HashMap::new(),
+            mapped: std::cell::Cell::new(0),
+        }
     }
 
     fn counted(&self, block: Block) -> Result<Block, Invalid> {

@@ -90,13 +90,24 @@ impl<'a, 'w> Run<'a, 'w> {
         watchdog: &'a mut Watchdog<'w>,
         tracing: Tracing<'a>,
     ) -> Self {
-        let (rung, frames) = Default::default();
-        Self { context, stretches, enable, watchdog, tracing, rung, frames, open_calls: 0, uncounted_from: 0 }
+        Self {
+            context,
+            stretches,
+            enable,
+            watchdog,
+            tracing,
+            rung: Rung::default(),
+            frames: Default::default(),
+            open_calls: 0,
+            uncounted_from: 0,
+        }
     }
 
     /// Runs the main program or an interrupt routine to its end.
     pub(super) fn from(&mut self, entry: usize) -> Result<(), WatchdogTimeout> {
-        (self.rung, self.frames[0], self.open_calls) = Default::default();
+        self.rung = Rung::default();
+        self.frames[0] = Frame::default();
+        self.open_calls = 0;
         self.uncounted_from = entry;
         let mut position = entry;
         loop {

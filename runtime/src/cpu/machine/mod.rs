@@ -43,9 +43,17 @@ pub(crate) struct Machine {
 
 impl Machine {
     pub(crate) fn cleared() -> Self {
-        let (cpu, forces, timers, calendar, peripherals, now, before) = Default::default();
-        let memory = Memory::cleared();
-        let scratch = Vec::with_capacity(Area::R.size().into());
-        Self { cpu, memory, forces, timers, calendar, peripherals, unpacked: [[0; _]; _], scratch, now, before }
+        Self {
+            cpu: Cpu::default(),
+            memory: Memory::cleared(),
+            forces: Forces::default(),
+            timers: Timers::default(),
+            calendar: Calendar::default(),
+            peripherals: Box::default(),
+            unpacked: [[0; _]; _],
+            scratch: Vec::with_capacity(Area::R.size().into()),
+            now: Duration::ZERO,
+            before: Duration::ZERO,
+        }
     }
 }

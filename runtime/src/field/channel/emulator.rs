@@ -38,8 +38,16 @@ fn new_station(number: u8) -> Module {
 
 impl Terminal {
     pub(super) fn new(encoding: TextEncoding) -> Self {
-        let (to_send, reply, last, count, stations) = Default::default();
-        Self { encoding, to_send, reply, last, count, answers_modbus: true, is_master: false, stations }
+        Self {
+            encoding,
+            to_send: Vec::new(),
+            reply: Vec::new(),
+            last: (Vec::new(), None),
+            count: 0,
+            answers_modbus: true,
+            is_master: false,
+            stations: HashMap::new(),
+        }
     }
 
     fn bytes_of(&self, text: &str, is_hex: bool) -> Result<Vec<u8>, Invalid> {

@@ -107,10 +107,15 @@ pub(crate) struct Feedback {
 
 impl Default for Feedback {
     fn default() -> Self {
-        let (has_driver, is_connected, has_lost_bytes, silence_ms, progress) = Default::default();
-        let received = VecDeque::with_capacity(MAX_WAITING);
-        let values = Vec::with_capacity(MAX_VALUES);
-        Self { has_driver, is_connected, received, has_lost_bytes, silence_ms, progress, values }
+        Self {
+            has_driver: false,
+            is_connected: false,
+            received: VecDeque::with_capacity(MAX_WAITING),
+            has_lost_bytes: false,
+            silence_ms: 0,
+            progress: TaskProgress::default(),
+            values: Vec::with_capacity(MAX_VALUES),
+        }
     }
 }
 
@@ -165,18 +170,17 @@ pub(crate) struct Channel {
 
 impl Channel {
     pub(super) fn new(number: u8) -> Self {
-        let (order, feedback, format, held_message, sending, is_driven, has_run_rs2) = Default::default();
         Self {
             number,
-            order,
-            feedback,
-            format,
+            order: Order::default(),
+            feedback: Feedback::default(),
+            format: FrameFormat::default(),
             receiver: Receiver::new(),
-            held_message,
-            sending,
+            held_message: None,
+            sending: None,
             reply_target: None,
-            is_driven,
-            has_run_rs2,
+            is_driven: false,
+            has_run_rs2: false,
         }
     }
 
