@@ -171,9 +171,10 @@ impl Reader<'_> {
 impl Writer {
     pub(super) fn paint(&mut self, Paint { color, blink }: Paint) -> &mut Self {
         let number = |blinks: [Blink; 4]| blinks.iter().position(|it| *it == blink).unwrap_or(0) as u8;
-        match self.is_ascii {
-            true => self.digits(&[number(ASCII_BLINKS), color]),
-            false => self.raw(&[number(BINARY_BLINKS) << 6 | color.min(0x3F)]),
+        if self.is_ascii {
+            self.digits(&[number(ASCII_BLINKS), color])
+        } else {
+            self.raw(&[number(BINARY_BLINKS) << 6 | color.min(0x3F)])
         }
     }
 
@@ -250,10 +251,11 @@ impl Shape {
                     out.decimal_byte(font).digits(&[rotation, direction, centering, decoration]).paint(shadow);
                 }
                 out.points(&[at]);
-                match out.is_ascii {
-                    true => out.digits(&[height, width]),
-                    false => out.raw(&[height.min(15) << 4 | width.min(15)]),
-                };
+                if out.is_ascii {
+                    out.digits(&[height, width]);
+                } else {
+                    out.raw(&[height.min(15) << 4 | width.min(15)]);
+                }
                 out.decimal_byte(bytes.len() as u8).raw(bytes)
             }
             Self::Line { from, to, line, arrow: Some(Arrow { pattern, direction }) } => {

@@ -143,14 +143,18 @@ impl Circuit {
             it.is_forked || if is_series { it.needs_rail || it.width >= WIDEST } else { it.height >= TALLEST }
         });
         let b = self.nodes[second];
-        let first = self.link_if(first, |it| match is_series {
-            true => it.width + b.width > WIDEST,
-            false => it.is_forked || it.width == 0 || it.height + b.height > TALLEST,
+        let first = self.link_if(first, |it| {
+            if is_series {
+                it.width + b.width > WIDEST
+            } else {
+                it.is_forked || it.width == 0 || it.height + b.height > TALLEST
+            }
         });
         let a = self.nodes[first];
-        let (shape, width, height) = match is_series {
-            true => (Shape::Series(first, second), a.width + b.width, a.height.max(b.height)),
-            false => (Shape::Parallel(first, second), a.width.max(b.width), a.height + b.height),
+        let (shape, width, height) = if is_series {
+            (Shape::Series(first, second), a.width + b.width, a.height.max(b.height))
+        } else {
+            (Shape::Parallel(first, second), a.width.max(b.width), a.height + b.height)
         };
         let needs_rail = a.needs_rail || b.needs_rail;
         self.nodes.push(Node { shape, width, height, first: a.first.min(b.first), is_forked: a.is_forked, needs_rail });

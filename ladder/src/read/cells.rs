@@ -33,9 +33,10 @@ impl<'a> Cell<'a> {
     }
 
     pub(super) fn text(&self) -> Cow<'a, str> {
-        match self.quoted && self.written.contains('"') {
-            true => self.written.replace("\"\"", "\"").into(),
-            false => self.written.into(),
+        if self.quoted && self.written.contains('"') {
+            self.written.replace("\"\"", "\"").into()
+        } else {
+            self.written.into()
         }
     }
 

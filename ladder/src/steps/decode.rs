@@ -83,9 +83,10 @@ fn unreadable(name: &str, words: &[u16], step: u32, fx_code: u16) -> Rejection {
     };
     let shown: Vec<String> = words.iter().take(25).map(|word| format!("{word:04X}")).collect();
     let message = format!("step {step} ({}) {what}", shown.join(" "));
-    let hint = match words.get(1..).unwrap_or_default().chunks(2).any(|pair| operand::string_length(pair).is_some()) {
-        true => "its string may be in another text encoding; choose that with `text_encoding` or --text-encoding",
-        false => "the steps are damaged, or use something whose encoding is not known",
+    let hint = if words.get(1..).unwrap_or_default().chunks(2).any(|pair| operand::string_length(pair).is_some()) {
+        "its string may be in another text encoding; choose that with `text_encoding` or --text-encoding"
+    } else {
+        "the steps are damaged, or use something whose encoding is not known"
     };
     Rejection { fx_code, step, report: Report::about_file(name, Diagnostic::error(code, message, hint)) }
 }

@@ -30,9 +30,12 @@ pub(super) fn rectangle(one: Point, other: Point, radius: i32, is_round: bool) -
     let top = low.y + radius;
     let right = high.x - radius;
     let bottom = high.y - radius;
-    let corner = |(x, y, start): (i32, i32, i32)| match is_round {
-        true => arc(Point::new(x, y), radius, start, start + 90),
-        false => [start, start + 90].map(|degrees| on_circle(Point::new(x, y), radius, degrees as f32)).to_vec(),
+    let corner = |(x, y, start): (i32, i32, i32)| {
+        if is_round {
+            arc(Point::new(x, y), radius, start, start + 90)
+        } else {
+            [start, start + 90].map(|degrees| on_circle(Point::new(x, y), radius, degrees as f32)).to_vec()
+        }
     };
     closed(
         [(right, top, 0), (left, top, 90), (left, bottom, 180), (right, bottom, 270)]

@@ -51,9 +51,12 @@ impl CpuSettings {
     /// Reads its keys in `[retain]`.
     pub(crate) fn read_retain(&mut self, table: &mut Table<'_>, notation: &Notation) {
         for item in table.optional("latched").map(Entry::items).unwrap_or_default() {
-            let new = |range: &(Area, _)| match self.latched.iter().any(|(area, _)| *area == range.0) {
-                true => Err(Invalid::new(format!("{} has two latch ranges", range.0), "each kind of device has one")),
-                false => Ok(range.clone()),
+            let new = |range: &(Area, _)| {
+                if self.latched.iter().any(|(area, _)| *area == range.0) {
+                    Err(Invalid::new(format!("{} has two latch ranges", range.0), "each kind of device has one"))
+                } else {
+                    Ok(range.clone())
+                }
             };
             let ranges: Option<Vec<_>> = item.text(|text| latch_ranges(text)?.iter().map(new).collect());
             self.latched.extend(ranges.into_iter().flatten());

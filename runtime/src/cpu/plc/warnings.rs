@@ -83,9 +83,10 @@ impl Surroundings {
             (only, None) => format!("the special device {only} is plain memory here"),
         };
         let small_cpu = Self { cpu: Cpu::Fx1n, ..self.clone() };
-        let hint = match devices.iter().any(|&device| small_cpu.lacks_meaning(device)) {
-            true => "softfx neither sets it nor acts on it; map it to a field device in plc.toml, or do without it",
-            false => "an FX1S or FX1N has its axes there; if the program is for one, write cpu = \"fx1n\" in plc.toml",
+        let hint = if devices.iter().any(|&device| small_cpu.lacks_meaning(device)) {
+            "softfx neither sets it nor acts on it; map it to a field device in plc.toml, or do without it"
+        } else {
+            "an FX1S or FX1N has its axes there; if the program is for one, write cpu = \"fx1n\" in plc.toml"
         };
         Some(Diagnostic::warning(Code::SpecialDevice, message, hint))
     }

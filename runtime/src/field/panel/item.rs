@@ -155,10 +155,12 @@ impl Item {
                 self.not_before = now + AFTER_REFUSAL;
             }
             (Subject::Write(block), Command::Write { address, words }, _) => block.note_arrived(address, &words),
-            (Subject::Read(block), _, Reply::Words(words)) => match block.take(words, image) {
-                true => self.not_before = now + poll,
-                false => return,
-            },
+            (Subject::Read(block), _, Reply::Words(words)) => {
+                if !block.take(words, image) {
+                    return;
+                }
+                self.not_before = now + poll;
+            }
             (Subject::ReadLevels(input), _, Reply::Levels { contrast, brightness }) => {
                 image.set_input(*input, [*contrast, *brightness].map(|level| i32::from(level as i16)));
                 self.not_before = now + poll;

@@ -126,9 +126,10 @@ pub(super) fn place(table: &mut Table<'_>, key: &'static str, words: &[&str]) ->
 
 fn color(table: &mut Table<'_>, key: &'static str, last: i64) -> Option<u8> {
     let entry = table.optional(key)?;
-    match entry.scalar()?.0.starts_with(char::is_alphabetic) {
-        true => place(table, key, &["black", "blue", "green", "cyan", "red", "purple", "yellow", "white"]),
-        false => entry.integer(0..=last),
+    if entry.scalar()?.0.starts_with(char::is_alphabetic) {
+        place(table, key, &["black", "blue", "green", "cyan", "red", "purple", "yellow", "white"])
+    } else {
+        entry.integer(0..=last)
     }
 }
 

@@ -53,9 +53,10 @@ impl Linker<'_> {
             (Action::StepsEnd, _) => Op::StepsEnd { other },
             (Action::Nothing, _) => Op::Pass,
             (Action::Jump | Action::Call | Action::RestartWatchdog, _) if operation.condition == Condition::On => {
-                match is_live {
-                    true => self.jump_forward(end, stretches).unwrap_or(Op::HandBackIfOn(position)),
-                    false => Op::Pass,
+                if is_live {
+                    self.jump_forward(end, stretches).unwrap_or(Op::HandBackIfOn(position))
+                } else {
+                    Op::Pass
                 }
             }
             _ => return None,

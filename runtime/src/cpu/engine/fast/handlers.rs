@@ -86,9 +86,10 @@ fn move_indexed(wide: bool, is_load: bool, it: &IndexedMove, memory: &mut Memory
 
 #[inline(always)]
 fn drive_timer(it: &Counting, unit_ms: Option<u32>, timers: &mut Timers, memory: &mut Memory) {
-    match memory.bit(it.power) {
-        true => timers.drive_with_unit(memory, it.device, true, memory.word(it.preset), unit_ms),
-        false => timers.drive_with_unit(memory, it.device, false, 0, unit_ms),
+    if memory.bit(it.power) {
+        timers.drive_with_unit(memory, it.device, true, memory.word(it.preset), unit_ms)
+    } else {
+        timers.drive_with_unit(memory, it.device, false, 0, unit_ms)
     }
 }
 

@@ -222,9 +222,10 @@ impl Axis {
                 };
                 let is_turning = current.forward != current.motion.forward;
                 let is_ending = !current.is_driven || current.has_met_limit;
-                let verdict = match is_turning && matches!(current.motion.goal, Goal::Home(_)) || is_ending {
-                    true => Verdict::GoOn,
-                    false => current.motion.steer(is_on, |forward| devices.is_at_limit(memory, forward)),
+                let verdict = if is_turning && matches!(current.motion.goal, Goal::Home(_)) || is_ending {
+                    Verdict::GoOn
+                } else {
+                    current.motion.steer(is_on, |forward| devices.is_at_limit(memory, forward))
                 };
                 if verdict == Verdict::AtHome {
                     memory.set_long(devices.position(), 0);
