@@ -157,14 +157,16 @@ impl Diagnostic {
                 let snippet = Snippet::source(text)
                     .annotation(AnnotationKind::Primary.span(within(span.start)..within(span.end.max(span.start))));
                 // In the place of a line's number, a project file has the step.
-                let (title, snippet) = match landmark.filter(|_| source.is_made) {
-                    Some(landmark) => (placed(span.start), snippet.line_start(landmark.step as usize)),
-                    None => {
-                        (printable(&self.message), snippet.path(source.name()).line_start(source.line_at(span.start)))
+                let (title, snippet) = match landmark {
+                    Some(landmark) if source.is_made => {
+                        (placed(span.start), snippet.line_start(landmark.step as usize))
                     }
+                    _ => (printable(&self.message), snippet.path(source.name()).line_start(source.line_at(span.start))),
                 };
-                let note =
-                    landmark.filter(|_| !source.is_made).map(|it| format!("step {}: {}", it.step, it.instruction));
+                let note = match landmark {
+                    Some(it) if !source.is_made => Some(format!("step {}: {}", it.step, it.instruction)),
+                    _ => None,
+                };
                 let note = note.map(|note| Level::NOTE.message(printable(&note)));
                 level.primary_title(title).id(self.code.name()).element(snippet).elements(note).elements(help)
             }

@@ -38,7 +38,10 @@ pub(crate) fn cause(text: &str) -> Option<String> {
     let text = Some(text).filter(|text| text.len() <= 4096)?;
     // In a word with other foreign letters, they are all meant.
     let looks_ascii = || text.chars().all(|c| c.is_ascii() || disguised(c).is_some());
-    let culprit = text.chars().find_map(unseen).or_else(|| text.chars().find_map(disguised).filter(|_| looks_ascii()));
+    let mut culprit = text.chars().find_map(unseen);
+    if culprit.is_none() && looks_ascii() {
+        culprit = text.chars().find_map(disguised);
+    }
     culprit.map(|culprit| format!("it has {culprit}, so type it again"))
 }
 

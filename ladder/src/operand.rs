@@ -203,7 +203,7 @@ impl Spelled<'_> {
                 if !matches!(device.area(), Area::D | Area::SpecialD | Area::R | Area::Sd) {
                     return Err(Invalid::new(format!("{device} has no numbered bits"), "use a D, R or SD register"));
                 }
-                let bit = number_up_to(15, bit, 16).filter(|_| bit.len() == 1);
+                let bit = if bit.len() == 1 { number_up_to(15, bit, 16) } else { None };
                 bit.map(|bit| Base::WordBit(device, bit as u8))
                     .ok_or_else(|| outside("the bit is one hexadecimal digit: bit 10 is .A, bit 15 is .F"))
             }

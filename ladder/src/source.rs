@@ -122,9 +122,9 @@ impl Source {
 
     /// How a message says where a byte of the text is: `main.il:12`, or `press.gxw: step 30` in a project file.
     pub fn place(&self, offset: usize) -> String {
-        match self.landmark_at(offset).filter(|_| self.is_made) {
-            Some(landmark) => format!("{}: step {}", self.name, landmark.step),
-            None => format!("{}:{}", self.name, self.line_at(offset)),
+        match self.landmark_at(offset) {
+            Some(landmark) if self.is_made => format!("{}: step {}", self.name, landmark.step),
+            _ => format!("{}:{}", self.name, self.line_at(offset)),
         }
     }
 

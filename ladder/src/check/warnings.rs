@@ -191,7 +191,9 @@ fn contacts_without_coils(instructions: &[Instruction], names: &DeviceNames, fin
         for (operand, device) in coil.operands.iter().filter_map(|operand| Some((operand, operand.device()?))) {
             settled.insert(device);
             // INCD also takes the counter after its own.
-            settled.extend(device.offset(1).filter(|_| coil.mnemonic() == "INCD"));
+            if coil.mnemonic() == "INCD" {
+                settled.extend(device.offset(1));
+            }
             indexed_areas.extend(operand.index.map(|_| device.area()));
         }
     }
@@ -244,7 +246,9 @@ fn blocks_left_open(instructions: &[Instruction], findings: &mut Findings) {
             }
             (_, Role::Output | Role::Hardware(_)) => {
                 let is_prepared = read.iter().any(|device| written.iter().any(|range| range.contains(device)));
-                if let Some(output) = first_output.take().filter(|_| !is_prepared) {
+                if let Some(output) = first_output.take()
+                    && !is_prepared
+                {
                     let message = format!("{} is reached with a block that is joined only later", output.form);
                     findings.warn(
                         Code::Blocks,

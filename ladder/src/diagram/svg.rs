@@ -180,7 +180,9 @@ fn draw_field(f: &mut Formatter<'_>, field: &Field, (x, y): (usize, usize), is_c
     field.device.iter().try_for_each(|device| write!(f, " data-device='{device}'"))?;
     field.value.iter().try_for_each(|value| write!(f, " data-operand='{value}'"))?;
     write!(f, " xml:space='preserve'>{}</text>", escaped(&field.text))?;
-    if let Some(value) = field.value.as_ref().filter(|_| !field.is_state) {
+    if let Some(value) = &field.value
+        && !field.is_state
+    {
         let room = field.columns * 11;
         write!(f, "<text data-value='{value}' data-room='{room}' x='{x}' y='{}' xml:space='preserve'/>", y + 25)?;
     }

@@ -32,7 +32,7 @@ pub(crate) struct FieldReader<'a> {
 /// `count` elements of `words` words each, 0 for bits, from the device that is written in `text`.
 fn block(text: &str, count: usize, words: u16) -> Result<Block, Invalid> {
     let operand: Operand = text.trim().parse()?;
-    let area = operand.device().filter(|_| operand.index.is_none()).map(Device::area);
+    let area = if operand.index.is_none() { operand.device().map(Device::area) } else { None };
     let suits = match (&operand.base, area) {
         (Base::WordBit(..), Some(_)) => words == 0,
         (Base::Group(digits, _), Some(_)) => words > 0 && u16::from(*digits) <= 4 * words,
@@ -41,7 +41,7 @@ fn block(text: &str, count: usize, words: u16) -> Result<Block, Invalid> {
         _ => false,
     };
     let hint = if words == 0 { "name a bit, such as M100 or D5.F" } else { "name a register, such as D100 or K4M0" };
-    let onward = Block::new(&operand.base, words).filter(|_| suits);
+    let onward = if suits { Block::new(&operand.base, words) } else { None };
     let onward = onward.ok_or_else(|| Invalid::new(format!("{operand} cannot be used here"), hint))?;
     onward.take(count).ok_or_else(|| {
         let last = match operand.base {

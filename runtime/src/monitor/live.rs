@@ -109,10 +109,9 @@ fn power_flow(
             Some(_) => rung.instructions().find_map(traced).map(|first| first.rail),
             None => rest(rung.instructions().start).map(|first| first.rail),
         };
-        let is_on = |position, has_power| {
-            traced(position)
-                .filter(|_| !is_forced_coil(position))
-                .map_or_else(|| rest(position).is_some_and(|it| it.is_on(has_power)), |it| it.on)
+        let is_on = |position, has_power| match traced(position) {
+            Some(it) if !is_forced_coil(position) => it.on,
+            _ => rest(position).is_some_and(|it| it.is_on(has_power)),
         };
         let (nets, cells) = rung.derive_power_flow(rail == Some(true), is_on);
         match rail {

@@ -75,7 +75,10 @@ fn operation_errors(context: &MonitorContext, listing: &Listing) -> Vec<Json> {
         json!({ "code": format!("{code:04X}H"), "fx_code": fx_code, "reason": reason, "count": count, "at": at })
     };
     let is_current = errors.program.as_ref().is_some_and(|program| Arc::ptr_eq(program, &listing.program));
-    errors.counts.iter().filter(|_| is_current).take(MAX_ERRORS).map(describe).collect()
+    if !is_current {
+        return Vec::new();
+    }
+    errors.counts.iter().take(MAX_ERRORS).map(describe).collect()
 }
 
 /// It outlasts an online change, which the list of errors does not.

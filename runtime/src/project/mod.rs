@@ -103,8 +103,10 @@ impl Project {
             loaded => loaded,
         };
         report.append(project.as_ref().map_or_else(Report::clone, |project| project.warnings.clone()));
-        let Some(project) = project.ok().filter(|_| !report.has_errors()) else { return Err(report) };
-        Ok(Self { warnings: report, ..project })
+        match project {
+            Ok(project) if !report.has_errors() => Ok(Self { warnings: report, ..project }),
+            _ => Err(report),
+        }
     }
 
     /// The state folder that [`Self::load`] would give a project, even if its program has errors.
@@ -197,7 +199,8 @@ pub(crate) fn load_program(file: &ProgramFile, config: &mut Config) -> Result<(P
     let (names, mut warnings) = load_names(config).unwrap_or_else(|errors| (DeviceNames::default(), errors));
     let program = file.load(&config.load, names);
     if let Ok(program) = &program
-        && let Some(warning) = config.adopt(program).filter(|_| !config.load.keep_unsupported)
+        && let Some(warning) = config.adopt(program)
+        && !config.load.keep_unsupported
     {
         warnings.add(program.source(), warning);
     }
@@ -206,6 +209,8 @@ pub(crate) fn load_program(file: &ProgramFile, config: &mut Config) -> Result<(P
         Ok(program) => config.surroundings().warnings(program),
         Err(errors) => errors.clone(),
     });
-    let Some(program) = program.ok().filter(|_| !warnings.has_errors()) else { return Err(warnings) };
-    Ok((program, warnings))
+    match program {
+        Ok(program) if !warnings.has_errors() => Ok((program, warnings)),
+        _ => Err(warnings),
+    }
 }

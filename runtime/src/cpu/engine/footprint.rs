@@ -28,7 +28,7 @@ pub(crate) struct Coverage {
 /// The inputs that an instruction reads without naming them.
 pub(crate) fn implied_inputs(instruction: &Instruction) -> impl Iterator<Item = Device> {
     let first = instruction.operands().first();
-    let counter = first.and_then(|it| it.device()).filter(|_| instruction.row().mnemonic() == "OUT");
+    let counter = if instruction.row().mnemonic() == "OUT" { first.and_then(|it| it.device()) } else { None };
     let caught = first.and_then(|operand| match operand.base {
         Base::Interrupt(Interrupt::Rising(x) | Interrupt::Falling(x)) => Some(x),
         Base::Device(relay) if relay.area() == Area::SpecialM && (8170..8178).contains(&relay.number()) => {

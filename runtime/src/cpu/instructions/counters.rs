@@ -62,9 +62,10 @@ pub(crate) fn inputs(counter: Device) -> impl Iterator<Item = u8> {
 }
 
 fn wiring(counter: Device) -> Option<&'static (Phases, u8, Option<u8>, Option<u8>)> {
-    HIGH_SPEED
-        .get(usize::from(counter.number().checked_sub(FIRST_HIGH_SPEED)?))
-        .filter(|_| counter.area() == Area::LongC)
+    if counter.area() != Area::LongC {
+        return None;
+    }
+    HIGH_SPEED.get(usize::from(counter.number().checked_sub(FIRST_HIGH_SPEED)?))
 }
 
 /// Gives the counter, its preset and whether the coil has just turned on, if there is such a counter.

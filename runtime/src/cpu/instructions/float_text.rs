@@ -96,7 +96,9 @@ fn eval(call: &mut Call<'_>) -> Outcome {
         let text = str::from_utf8(counted_characters(text, buffer.get_mut(..text.len())?)).ok()?;
         let size = text.strip_prefix(['-', '+']).unwrap_or(text);
         // This keeps out a second sign, and the words that Rust takes for infinity and NaN.
-        size.starts_with(|c: char| c.is_ascii_digit() || c == '.').then_some(())?;
+        if !size.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+            return None;
+        }
         let is_zero = !size.split(['E', 'e']).next()?.contains(|c| matches!(c, '1'..='9'));
         let size = size.parse::<f64>().ok().map(|size| if is_zero { 0.0 } else { size.max(f64::MIN_POSITIVE) })?;
         Some(if text.starts_with('-') { -size } else { size })

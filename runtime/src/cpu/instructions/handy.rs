@@ -109,13 +109,13 @@ fn tky(call: &mut Call<'_>) -> Outcome {
     let keys = call.numbers::<10>(0)?;
     let number = call.target(1, 1)?;
     let lamps = call.target(2, 11)?;
-    let pressed = keys.iter().position(|&key| key != 0).filter(|_| call.power);
+    let pressed = if call.power { keys.iter().position(|&key| key != 0) } else { None };
     let is_new = call.edge.rose(pressed.is_some());
     if is_new || !call.power {
         lamps.fill(call.memory(), (0..10).map(|key| (pressed == Some(key)).into()));
     }
     lamps.set(call.memory(), 10, pressed.is_some().into());
-    if let Some(key) = pressed.filter(|_| is_new) {
+    if is_new && let Some(key) = pressed {
         let kept = number.get(call.memory(), 0).rem_euclid(10_i32.pow(call.bits() / 4 - 1));
         number.set(call.memory(), 0, kept * 10 + key as i32);
     }

@@ -131,7 +131,8 @@ fn pid(call: &mut Call<'_>) -> Outcome {
     let elapsed = now.saturating_sub(call.state.time);
     let output = f64::from(register.get(call.memory(), 0));
     let is_fresh = call.state.flags != 0 && elapsed <= tuning.sampling.max(scan) * 2 + LONGEST_PAUSE;
-    let (last, seconds) = match History::load(block, call.memory()).filter(|_| is_fresh) {
+    let history = if is_fresh { History::load(block, call.memory()) } else { None };
+    let (last, seconds) = match history {
         Some(_) if elapsed < tuning.sampling => return Ok(()),
         Some(last) => (last, elapsed),
         None => {

@@ -115,7 +115,10 @@ fn start(call: &mut Call<'_>, kind: &Kind) -> Outcome {
 
 fn follow(call: &mut Call<'_>, kind: &Kind) -> Outcome {
     let axis = axis_place(call.state.flags).and_then(|place| call.machine.peripherals.axes.get(place));
-    let wanted = axis.filter(|_| kind.follows_hz).map(|axis| (kind.plan)(call, axis)).transpose()?;
+    let wanted = match axis {
+        Some(axis) if kind.follows_hz => Some((kind.plan)(call, axis)?),
+        _ => None,
+    };
     let current = own_axis(call).and_then(|(axis, _, ticket)| axis.move_with(ticket)).map(|current| {
         if let Some(Motion { forward, hz, .. }) = wanted {
             current.motion.forward = if hz > 0 { forward } else { current.motion.forward };

@@ -102,7 +102,8 @@ fn smov(call: &mut Call<'_>) -> Outcome {
     let mask = (1 << (4 * count)) - 1;
     let moved = source >> (4 * (from - count)) & mask;
     let merged = target & !(mask << (4 * (to - count))) | moved << (4 * (to - count));
-    call.store(3, from_bcd(merged).filter(|_| !hexadecimal).unwrap_or(merged as i32))
+    let result = if hexadecimal { merged as i32 } else { from_bcd(merged).unwrap_or(merged as i32) };
+    call.store(3, result)
 }
 
 fn swap_bytes(value: i32) -> i32 {

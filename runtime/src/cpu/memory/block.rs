@@ -244,7 +244,7 @@ impl Block {
 
     #[inline]
     pub(crate) fn registers(&self) -> Option<Range<Word>> {
-        self.words().filter(|_| self.cell() == Cell::Word)
+        if self.cell() == Cell::Word { self.words() } else { None }
     }
 
     /// Its bytes in order, two from each element.

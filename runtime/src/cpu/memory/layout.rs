@@ -81,7 +81,8 @@ pub(crate) fn device_at(address: Address) -> Option<Device> {
             area.first().offset(at.0.checked_sub(word(area.first()).0)?.checked_div(area.words())?.into())
         }
         (Address::Bit(at), _) => {
-            area.first().offset(at.0.checked_sub(bit(area.first()).0)?.into()).filter(|_| area.has_bit())
+            let offset = at.0.checked_sub(bit(area.first()).0)?;
+            if area.has_bit() { area.first().offset(offset.into()) } else { None }
         }
     };
     Area::ALL.iter().rev().find_map(within)

@@ -42,7 +42,9 @@ impl Surroundings {
             (Area::SpecialM, number @ 8011..=8013) => {
                 let cycle = Duration::from_millis(10) * 10_u32.pow((number - 8011).into());
                 // A square wave that is sampled less than twice a cycle looks slower than it is, or stands still.
-                (period * 2 > cycle).then_some(())?;
+                if period * 2 <= cycle {
+                    return None;
+                }
                 (
                     format!("{device} has a cycle of {cycle:?}, and a scan every {period:?} misses its changes"),
                     format!("use a scan period of {:?} or less, or a timer", cycle / 2),

@@ -191,8 +191,9 @@ fn view_of(base: &Base, device: Device, name: Option<&str>) -> Result<(View, u16
 
 /// How many elements start from `first` through `last`.
 fn members(first: &Base, last: &Base, words: u16, written: &str) -> Result<usize, Invalid> {
-    let distance =
-        |from: &Device, to: &Device| to.position().checked_sub(from.position()).filter(|_| from.area() == to.area());
+    let distance = |from: &Device, to: &Device| {
+        if from.area() == to.area() { to.position().checked_sub(from.position()) } else { None }
+    };
     let steps = match (first, last) {
         (Base::Device(from), Base::Device(to)) => {
             distance(from, to).map(|devices| devices / (words / from.area().words().max(1)).max(1))
@@ -229,7 +230,7 @@ impl Value {
 
     /// Its devices. A string could go on to the end of its area, so it counts by its first.
     pub(crate) fn first_if_text(&self) -> Block {
-        self.block.take(1).filter(|_| self.view == View::Text).unwrap_or(self.block)
+        if self.view == View::Text { self.block.take(1).unwrap_or(self.block) } else { self.block }
     }
 
     /// The value as it is printed.

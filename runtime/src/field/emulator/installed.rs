@@ -60,7 +60,11 @@ impl Installed {
     pub(super) fn transmit(&mut self, now: Duration) -> Option<Vec<u8>> {
         let is_due = |delayed: &VecDeque<(Duration, _)>| delayed.front().is_some_and(|(due, _)| *due <= now);
         while self.is_awake(now) && self.delayed.len() < MAX_DELAYED && !is_due(&self.delayed) {
-            let Some(bytes) = self.device.transmit(now).filter(|_| !self.is_unplugged) else { break };
+            let Some(bytes) = self.device.transmit(now) else { break };
+            // An unplugged device still sends, and what it sends is lost.
+            if self.is_unplugged {
+                break;
+            }
             self.delayed.push_back((now + self.reply_delay, bytes));
         }
         self.delayed.pop_front_if(|(due, _)| *due <= now).map(|(_, bytes)| bytes)

@@ -44,7 +44,8 @@ fn bits(Device(kind, first): Device, count: usize) -> Result<Vec<Place>, Refusal
 }
 
 fn words(Device(kind, first): Device, count: usize, is_one_e: bool) -> Result<Vec<Place>, Refusal> {
-    match first.checked_sub(FIRST_LONG_COUNTER).filter(|_| kind == Kind::Cn) {
+    let long_counter = if kind == Kind::Cn { first.checked_sub(FIRST_LONG_COUNTER) } else { None };
+    match long_counter {
         Some(counter) => {
             let words = range(kind, counter.saturating_mul(2).saturating_add(LONG_COUNTERS), count)?;
             count.is_multiple_of(2).then_some(words).ok_or(Refusal::PastEnd)

@@ -27,7 +27,9 @@ pub(super) fn scenario(source: Arc<Source>, path: &Path, options: &Options) -> R
         let tests = tests(top, &Vocabulary { notation, trial });
         (project, tests)
     });
-    if let Some(encoding) = source.guessed_encoding().filter(|_| !source.text().lines().all(is_safe_to_guess)) {
+    if let Some(encoding) = source.guessed_encoding()
+        && !source.text().lines().all(is_safe_to_guess)
+    {
         let message = format!("the file is not UTF-8, and its strings may not be in {encoding} as guessed");
         report.add(&source, Diagnostic::error(Code::GuessedEncoding, message, "save it as UTF-8, or give --encoding"));
     }
@@ -67,7 +69,8 @@ fn tests(top: &mut Table<'_>, vocabulary: &Vocabulary) -> Vec<Test> {
     let named = |(number, entry): (usize, Entry<'_>)| {
         let test = entry.table(|table| test(table, number, vocabulary))?;
         let twice = || Invalid::new(format!("two tests are named \"{}\"", test.name), "give each its own name");
-        entry.accept(names.insert(test.name.clone()).then_some(()).ok_or_else(twice))?;
+        let is_new = names.insert(test.name.clone());
+        entry.accept(if is_new { Ok(()) } else { Err(twice()) })?;
         Some(test)
     };
     (1..).zip(entries).filter_map(named).collect()

@@ -30,7 +30,10 @@ pub(super) fn keep_dropped_values(store: &Store, latches: &Latches) -> io::Resul
     const MAX_NAMED: usize = 20;
     let stored = [CURRENT, PREVIOUS].into_iter().find_map(|name| store.read(name, Kind::Latched).ok()?);
     let dropped = stored.as_deref().and_then(Latched::parse).map(|it| it.dropped_by(latches)).unwrap_or_default();
-    let Some(stored) = stored.filter(|_| !dropped.is_empty()) else { return Ok(()) };
+    let Some(stored) = stored else { return Ok(()) };
+    if dropped.is_empty() {
+        return Ok(());
+    }
     let kept = free_name(store, "before-change");
     let named = Vec::from_iter(dropped.iter().take(MAX_NAMED).map(ToString::to_string)).join(", ");
     let count = dropped.len();

@@ -67,7 +67,10 @@ impl Linker<'_> {
         let operation = self.code.operations.get(position).filter(|it| matches!(it.action, Action::Jump))?;
         let label = (*self.code.labels.get(usize::try_from(operation.arguments.first()?.constant()?).ok()?)?)? as usize;
         // P63 stands for END, and has no label.
-        let after = self.following(label).filter(|_| matches!(self.code.operations[label].action, Action::Nothing))?;
+        let after = self.following(label)?;
+        if !matches!(self.code.operations[label].action, Action::Nothing) {
+            return None;
+        }
         Some(Op::JumpIfOn { length: label.checked_sub(position + 1)? as u16, target: stretches[after].live.start })
     }
 }

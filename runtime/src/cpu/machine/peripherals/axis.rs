@@ -94,7 +94,7 @@ impl Axis {
     pub(super) fn new(mut settings: AxisSettings, cpu: Cpu, is_simulated: bool) -> Self {
         settings.switches.retain(|_| is_simulated);
         let devices = AxisDevices::new(settings.output, cpu);
-        let travel = settings.start.filter(|_| is_simulated);
+        let travel = if is_simulated { settings.start } else { None };
         Self {
             settings,
             devices,
@@ -182,7 +182,10 @@ impl Axis {
     fn goes_forward(&self, memory: &Memory, of: &Move) -> bool {
         let has_no_operand =
             matches!(of.motion.goal, Goal::Pulses) || matches!(of.motion.goal, Goal::Home(it) if it.zero.is_none());
-        self.settings.direction.filter(|_| has_no_operand).map_or(of.forward, |bit| bit.get(memory, 0) != 0)
+        match self.settings.direction {
+            Some(bit) if has_no_operand => bit.get(memory, 0) != 0,
+            _ => of.forward,
+        }
     }
 
     /// Lets time pass, and shows the result to the program.

@@ -113,7 +113,7 @@ impl Receiver {
         let is_start = |&length: &usize| terminator.get(..length).is_some_and(|start| self.bytes.ends_with(start));
         let unsure = (0..terminator.len()).rfind(is_start).unwrap_or(0);
         let length = self.data_end.map_or(self.bytes.len() - unsure, |(length, _)| length);
-        self.bytes.get(..length).filter(|_| self.has_header).unwrap_or_default()
+        if self.has_header { self.bytes.get(..length).unwrap_or_default() } else { &[] }
     }
 
     /// Takes one byte of a message that may have `most` bytes of data.
@@ -139,7 +139,7 @@ impl Receiver {
             let length = self.data(format).len();
             if !terminator.is_empty() && self.bytes.ends_with(terminator) {
                 self.data_end = Some((self.bytes.len() - terminator.len(), self.bytes.len()));
-                self.stragglers = Mark::new(line_feed.filter(|_| format.trailer_length() == 0));
+                self.stragglers = Mark::new(if format.trailer_length() == 0 { line_feed } else { None });
             } else if length >= most && (terminator.is_empty() || format.trailer_length() == 0) {
                 self.data_end = Some((most, self.bytes.len()));
                 self.stragglers =
@@ -150,7 +150,9 @@ impl Receiver {
             }
         }
         let (summed, trailer) = self.bytes.split_at_checked(self.data_end?.1)?;
-        (trailer.len() >= format.trailer_length()).then_some(())?;
+        if trailer.len() < format.trailer_length() {
+            return None;
+        }
         let calculated = sum(summed.iter().copied());
         let written = trailer.get(..2).and_then(|digits| u8::from_str_radix(str::from_utf8(digits).ok()?, 16).ok());
         Some(match written {

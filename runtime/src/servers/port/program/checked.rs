@@ -51,7 +51,7 @@ impl CheckedProgram {
         let steps = image.end_address().map_or(0, |_| image.program().len());
         let beyond_fx2n =
             first_problem(&program.beyond_fx2n()).or_else(|| too_long(&program, steps, "FX2N", FX2N_STEPS));
-        Self { beyond_fx2n: beyond_fx2n.filter(|_| !image.hidden), image, program, latches }
+        Self { beyond_fx2n: if image.hidden { None } else { beyond_fx2n }, image, program, latches }
     }
 
     pub(super) fn loaded(&self) -> LoadedProgram {
