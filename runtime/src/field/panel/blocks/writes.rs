@@ -120,7 +120,7 @@ impl Writes {
         if run.len() <= self.max_words { Some(run) } else { Some(found..run.end.min(found + self.max_words)) }
     }
 
-    /// Notes that a command from [`next_write`](Self::change) is on its way. It may be lost, so until the panel answers
+    /// Notes that a command from [`next_write`](Self::next_write) is on its way. It may be lost, so until the panel answers
     /// it is not known what these words hold.
     pub(in crate::field::panel) fn note_sent(&mut self, address: u16, words: &[u16]) {
         for shown in self.move_past(address, words.len()) {
@@ -128,7 +128,7 @@ impl Writes {
         }
     }
 
-    /// Notes that the panel has carried out a command from [`next_write`](Self::change).
+    /// Notes that the panel has carried out a command from [`next_write`](Self::next_write).
     pub(in crate::field::panel) fn note_arrived(&mut self, address: u16, words: &[u16]) {
         for (shown, word) in self.move_past(address, words.len()).zip(words) {
             *shown = Some(*word);
