@@ -5,9 +5,11 @@
 mod support;
 
 use std::{
+    fs,
     hash::{BuildHasher, RandomState},
     io::{Read, Write},
     net::TcpListener,
+    thread,
     time::{Duration, Instant},
 };
 
@@ -18,6 +20,7 @@ const PERIOD: Duration = Duration::from_millis(10);
 const WRITE_COILS: u8 = 15;
 
 fn main() {
+    println!("idle, with a monitor and a port: {:.2} wake-ups a scan", idle_wake_ups());
     for poll in ["10ms", "1ms"] {
         let start = Instant::now();
         let (times, reads) = measure(poll);
@@ -25,6 +28,22 @@ fn main() {
         let rate = f64::from(reads) / start.elapsed().as_secs_f64();
         println!("poll {poll}: median {median:.2} periods, p95 {high:.2}; {rate:.0} reads a second");
     }
+}
+
+/// How often any thread of the process goes to sleep, for each scan.
+fn idle_wake_ups() -> f64 {
+    let plc = Plc::start("LD X0\nOUT Y0\nEND", "[monitor]\nlisten = '127.0.0.1:0'");
+    let sleeps = || -> u64 {
+        let of_thread = |thread: std::io::Result<fs::DirEntry>| {
+            let status = fs::read_to_string(thread.ok()?.path().join("status")).ok()?;
+            status.lines().find_map(|line| line.strip_prefix("voluntary_ctxt_switches:"))?.trim().parse::<u64>().ok()
+        };
+        fs::read_dir(format!("/proc/{}/task", plc.id())).unwrap().filter_map(of_thread).sum()
+    };
+    thread::sleep(100 * PERIOD);
+    let before = sleeps();
+    thread::sleep(1000 * PERIOD);
+    (sleeps() - before) as f64 / 1000.0
 }
 
 /// Plays the module. Gives the reaction times, and how often it was read.
