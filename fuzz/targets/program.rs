@@ -2,6 +2,7 @@
 
 #![no_main]
 
+use softfx_ladder::table::Opcode;
 use softfx_ladder::{Format, LoadOptions, Program};
 use softfx_runtime::{Options, Project, Simulation};
 
@@ -21,7 +22,7 @@ fn fuzz(bytes: &[u8]) {
         assert_eq!(again.instructions(), program.instructions());
     }
     // A loop may take the watchdog's whole time.
-    if !program.instructions().iter().any(|it| matches!(it.row().mnemonic(), "CJ" | "FOR" | "CALL")) {
+    if !program.instructions().iter().any(|it| matches!(it.opcode(), Opcode::Cj | Opcode::For | Opcode::Call)) {
         let mut plc = Simulation::new(&project);
         (0..3).for_each(|_| drop(plc.scan()));
     }

@@ -1,6 +1,9 @@
 //! Which of an FX's hardware an instruction needs, and whether a PLC has something in its place.
 
-use crate::{Area, Base, Instruction, Operand, table::Role};
+use crate::{
+    Area, Base, Instruction, Operand,
+    table::{Opcode, Role},
+};
 
 /// The channels, blocks and axes that a PLC has. In each, bit n stands for number n.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -86,7 +89,7 @@ impl Hardware {
                 // One that no axis can have is left to the operand's check.
                 lacks(self.axes, output.map(|it| it.number().into()).filter(|&it| it < 4)).then_some(AXIS)
             }
-            _ if row.mnemonic() == "HSZ" => {
+            _ if row.opcode() == Opcode::Hsz => {
                 let result = operand(3).and_then(Operand::device);
                 result
                     .filter(|it| it.area() == Area::SpecialM && matches!(it.number(), 8130 | 8132))

@@ -7,7 +7,7 @@ use std::{
 
 use crate::{
     Base, Device, Lack, Operand, steps,
-    table::{Data, Extent, Form, Role, Row},
+    table::{Data, Extent, Form, Opcode, Role, Row},
 };
 
 /// An instruction whose operands suit its row of the table.
@@ -52,6 +52,11 @@ impl Instruction {
     /// Its row of the table.
     pub fn row(&self) -> &'static Row {
         self.form.row
+    }
+
+    /// Which instruction it is.
+    pub fn opcode(&self) -> Opcode {
+        self.row().opcode()
     }
 
     /// Whether it is the 32-bit form.
@@ -125,7 +130,7 @@ impl Instruction {
             _ => u32::from(self.operand_words(position) / first.area().words().max(1)).max(1),
         };
         let elements = match (parameter.extent(), self.operands()) {
-            (_, [_, last]) if position == 0 && self.mnemonic() == "ZRST" => {
+            (_, [_, last]) if position == 0 && self.opcode() == Opcode::Zrst => {
                 return Some(first..=last.device().filter(|it| it.area() == first.area()).unwrap_or(first).max(first));
             }
             _ if parameter.data() == Data::Text => None,
@@ -149,10 +154,6 @@ impl Instruction {
         self.lack.as_ref().map(|lack| lack.remedy)
     }
 
-    pub(crate) fn mnemonic(&self) -> &'static str {
-        self.row().mnemonic()
-    }
-
     /// How many steps it takes on an FX3U.
     pub(crate) fn size(&self) -> u32 {
         steps::size(self)
@@ -162,7 +163,7 @@ impl Instruction {
 /// Instructions are equal if they do the same, wherever they stand.
 impl PartialEq for Instruction {
     fn eq(&self, other: &Self) -> bool {
-        let identity = |it: &Self| (it.mnemonic(), it.is_wide(), it.is_pulse());
+        let identity = |it: &Self| (it.opcode(), it.is_wide(), it.is_pulse());
         identity(self) == identity(other) && self.operands == other.operands
     }
 }

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use crate::table::Opcode;
 use crate::{Base, Code, Instruction, Interrupt, Operand, diagnostic::Findings};
 
 /// CJ P63 goes to END.
@@ -10,7 +11,7 @@ const MAX_LOOPS: usize = 5;
 const MAX_MERGED_STATES: usize = 8;
 
 pub(super) fn check(instructions: &[Instruction], findings: &mut Findings) {
-    let main_end = instructions.iter().position(|it| matches!(it.mnemonic(), "FEND" | "END")).unwrap_or(0);
+    let main_end = instructions.iter().position(|it| matches!(it.opcode(), Opcode::Fend | Opcode::End)).unwrap_or(0);
     labels(instructions, main_end, findings);
     routines(instructions, main_end, findings);
     let mut open = Open::default();
@@ -32,7 +33,7 @@ enum Target {
 
 fn labels(instructions: &[Instruction], main_end: usize, findings: &mut Findings) {
     let mut defined: IndexMap<Target, (usize, &Instruction)> = IndexMap::new();
-    for (position, label) in instructions.iter().enumerate().filter(|(_, it)| it.mnemonic() == "label") {
+    for (position, label) in instructions.iter().enumerate().filter(|(_, it)| it.opcode() == Opcode::Label) {
         let target = match first_operand(label) {
             Some(Base::Pointer(END_POINTER)) => {
                 findings.error(Code::Label, &label.span, "P63 cannot be a label", "CJ P63 always goes to END");
@@ -50,20 +51,20 @@ fn labels(instructions: &[Instruction], main_end: usize, findings: &mut Findings
         }
     }
     // A subroutine must have a return before the program ends.
-    let last_return = instructions.iter().rposition(|it| it.mnemonic() == "SRET");
-    for jump in instructions.iter().filter(|it| matches!(it.mnemonic(), "CJ" | "CALL")) {
+    let last_return = instructions.iter().rposition(|it| it.opcode() == Opcode::Sret);
+    for jump in instructions.iter().filter(|it| matches!(it.opcode(), Opcode::Cj | Opcode::Call)) {
         let Some(&Operand { base: Base::Pointer(number), index: None }) = jump.operands.first() else { continue };
-        match (jump.mnemonic(), defined.get(&Target::Pointer(number))) {
-            ("CJ", _) if number == END_POINTER => {}
+        match (jump.opcode(), defined.get(&Target::Pointer(number))) {
+            (Opcode::Cj, _) if number == END_POINTER => {}
             (_, None) => {
                 let hint = format!("write P{number} on a line of its own, before END");
                 findings.error(Code::Label, &jump.span, format!("there is no label P{number}"), hint);
             }
-            ("CALL", Some(&(position, _))) if position < main_end => {
+            (Opcode::Call, Some(&(position, _))) if position < main_end => {
                 let message = format!("P{number} is in the main program");
                 findings.error(Code::Routine, &jump.span, message, "a subroutine stands after FEND");
             }
-            ("CALL", Some(&(position, _))) if last_return < Some(position) => {
+            (Opcode::Call, Some(&(position, _))) if last_return < Some(position) => {
                 let message = format!("the subroutine at P{number} has no SRET");
                 findings.error(Code::Routine, &jump.span, message, "end it with SRET");
             }
@@ -76,16 +77,16 @@ fn routines(instructions: &[Instruction], main_end: usize, findings: &mut Findin
     let mut interrupt: Option<&Instruction> = None;
     for (position, instruction) in instructions.iter().enumerate() {
         let starts_interrupt = matches!(first_operand(instruction), Some(Base::Interrupt(_)));
-        let mnemonic = instruction.mnemonic();
-        if (starts_interrupt || matches!(mnemonic, "SRET" | "IRET")) && position < main_end {
+        let op = instruction.opcode();
+        if (starts_interrupt || matches!(op, Opcode::Sret | Opcode::Iret)) && position < main_end {
             let message = format!("{instruction} is in the main program");
             findings.error(Code::Routine, &instruction.span, message, "end the main program with FEND first");
-        } else if mnemonic == "IRET" {
+        } else if op == Opcode::Iret {
             if interrupt.take().is_none() {
                 let hint = "an interrupt routine starts at a label such as I001; a subroutine ends with SRET";
                 findings.error(Code::Routine, &instruction.span, "IRET is outside an interrupt routine", hint);
             }
-        } else if starts_interrupt || matches!(mnemonic, "SRET" | "FEND" | "END") {
+        } else if starts_interrupt || matches!(op, Opcode::Sret | Opcode::Fend | Opcode::End) {
             if let Some(label) = interrupt.take() {
                 findings.error(
                     Code::Routine,
@@ -113,8 +114,8 @@ struct Open<'a> {
 impl<'a> Open<'a> {
     fn take(&mut self, instruction: &'a Instruction, findings: &mut Findings) {
         let span = &instruction.span;
-        match (instruction.mnemonic(), first_operand(instruction)) {
-            ("MC" | "MCR", _) if self.step.is_some() => {
+        match (instruction.opcode(), first_operand(instruction)) {
+            (Opcode::Mc | Opcode::Mcr, _) if self.step.is_some() => {
                 let message = format!("{} is inside a step", instruction.form);
                 findings.error(
                     Code::StepLadder,
@@ -123,7 +124,7 @@ impl<'a> Open<'a> {
                     "a step is a rail of its own; end the steps with RET first",
                 );
             }
-            ("MC", Some(&Base::Nesting(level))) => match self.zones.last() {
+            (Opcode::Mc, Some(&Base::Nesting(level))) => match self.zones.last() {
                 Some((outer, _)) if level <= *outer => {
                     let hint = format!("close N{outer} with MCR first, or use a higher level");
                     findings.error(
@@ -135,13 +136,18 @@ impl<'a> Open<'a> {
                 }
                 _ => self.zones.push((level, instruction)),
             },
-            ("MCR", Some(&Base::Nesting(level))) => match self.zones.iter().position(|(open, _)| *open == level) {
-                Some(closed) => self.zones.truncate(closed),
-                None => {
-                    findings.error(Code::MasterControl, span, format!("no zone N{level} is open"), "start one with MC")
+            (Opcode::Mcr, Some(&Base::Nesting(level))) => {
+                match self.zones.iter().position(|(open, _)| *open == level) {
+                    Some(closed) => self.zones.truncate(closed),
+                    None => findings.error(
+                        Code::MasterControl,
+                        span,
+                        format!("no zone N{level} is open"),
+                        "start one with MC",
+                    ),
                 }
-            },
-            ("FOR", _) => {
+            }
+            (Opcode::For, _) => {
                 self.loops.push(instruction);
                 if self.loops.len() == MAX_LOOPS + 1 {
                     findings.error(
@@ -152,11 +158,11 @@ impl<'a> Open<'a> {
                     );
                 }
             }
-            ("NEXT", _) if self.loops.len() <= self.loops_around_step => {
+            (Opcode::Next, _) if self.loops.len() <= self.loops_around_step => {
                 findings.error(Code::Loop, span, "NEXT has no FOR", "start the loop with FOR, in the same step if any");
             }
-            ("NEXT", _) => drop(self.loops.pop()),
-            ("STL", _) => {
+            (Opcode::Next, _) => drop(self.loops.pop()),
+            (Opcode::Stl, _) => {
                 match self.step.replace(instruction) {
                     Some(_) => self.close_loops(findings),
                     None => self.loops_around_step = self.loops.len(),
@@ -166,17 +172,17 @@ impl<'a> Open<'a> {
                     findings.error(Code::StepLadder, span, message, "merge the branches in two stages");
                 }
             }
-            ("RET", _) => match self.step.take() {
+            (Opcode::Ret, _) => match self.step.take() {
                 Some(_) => {
                     self.close_loops(findings);
                     self.loops_around_step = 0;
                 }
                 None => findings.error(Code::StepLadder, span, "RET has no STL", "a subroutine ends with SRET"),
             },
-            ("FEND" | "END" | "SRET" | "IRET", _) => self.close_all(findings),
+            (Opcode::Fend | Opcode::End | Opcode::Sret | Opcode::Iret, _) => self.close_all(findings),
             _ => {}
         }
-        self.merged_states = if instruction.mnemonic() == "STL" { self.merged_states + 1 } else { 0 };
+        self.merged_states = if instruction.opcode() == Opcode::Stl { self.merged_states + 1 } else { 0 };
     }
 
     fn close_loops(&mut self, findings: &mut Findings) {

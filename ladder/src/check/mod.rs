@@ -8,6 +8,7 @@ mod warnings;
 pub(crate) use operands::operand;
 pub(crate) use warnings::warnings;
 
+use crate::table::Opcode;
 use crate::{Cpu, Instruction, diagnostic::Findings};
 
 /// The instructions of a file, including those whose operands are wrong.
@@ -25,7 +26,7 @@ pub(crate) struct Listing {
 }
 
 pub(crate) fn through_end(instructions: &[Instruction]) -> &[Instruction] {
-    let end = instructions.iter().position(|instruction| instruction.mnemonic() == "END");
+    let end = instructions.iter().position(|instruction| instruction.opcode() == Opcode::End);
     end.and_then(|end| instructions.get(..=end)).unwrap_or(instructions)
 }
 

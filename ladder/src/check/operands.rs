@@ -2,7 +2,7 @@
 
 use crate::{
     Area, Base, Code, Device, Diagnostic, Instruction, Interrupt, Operand,
-    table::{Data, Extent, Kinds, Parameter},
+    table::{Data, Extent, Kinds, Opcode, Parameter},
 };
 
 const LONGEST_CONSTANT: usize = 255;
@@ -184,34 +184,40 @@ fn special_rules(instruction: &Instruction, position: usize) -> Result<(), Diagn
         _ => Ok(()),
     };
     let bits = if form.wide { 32 } else { 16 };
-    match (instruction.mnemonic(), position) {
-        ("ZRST", 1) => match (device(0).map(Device::area), device(1).map(Device::area)) {
+    match (instruction.opcode(), position) {
+        (Opcode::Zrst, 1) => match (device(0).map(Device::area), device(1).map(Device::area)) {
             (Some(first), Some(last)) if first != last => {
                 wrong_kind("ZRST needs both ends in one range".to_owned(), format!("the first is in {first}"))
             }
             _ => Ok(()),
         },
-        ("ROR" | "ROL" | "RCR" | "RCL", 0) => match operands.first().map(|operand| &operand.base) {
-            Some(Base::Group(digits, _)) if i32::from(*digits) * 4 != bits => {
-                wrong_kind(format!("{form} turns {bits} bits"), format!("use a group of K{}", bits / 4))
+        (Opcode::Ror | Opcode::Rol | Opcode::Rcr | Opcode::Rcl, 0) => {
+            match operands.first().map(|operand| &operand.base) {
+                Some(Base::Group(digits, _)) if i32::from(*digits) * 4 != bits => {
+                    wrong_kind(format!("{form} turns {bits} bits"), format!("use a group of K{}", bits / 4))
+                }
+                _ => Ok(()),
             }
-            _ => Ok(()),
-        },
-        ("ROR" | "ROL" | "RCR" | "RCL", 1) => at_most(bits, "n"),
-        ("BON", 2) => at_most(bits - 1, "n"),
-        ("SER", 3) if form.wide => at_most(128, "in 32 bits, n"),
-        ("DECO", 2) if instruction.operand_words(1) > 0 => at_most(4, "with a word as d, n"),
-        ("ENCO", 2) if instruction.operand_words(0) > 0 => at_most(4, "with a word as s, n"),
-        ("SFTR" | "SFTL" | "WSFR" | "WSFL", 3) => constant(2).map_or(Ok(()), |length| at_most(length, "the shift")),
-        ("SORT" | "SORT2", 4) => constant(2).map_or(Ok(()), |columns| at_most(columns, "the key column")),
-        ("ADPRW", 1) if constant(1).is_some_and(|it| !matches!(it, 1..=6 | 0x0F | 0x10 | 0x16 | 0x17)) => out_of_range(
-            "softfx does not have this Modbus function".to_owned(),
-            "it has H1 to H6, HF, H10, H16 and H17",
-        ),
-        ("HSCS", 2) if matches!(operands.get(2), Some(Operand { base: Base::Interrupt(it), .. }) if !matches!(it, Interrupt::Counter(_))) => {
+        }
+        (Opcode::Ror | Opcode::Rol | Opcode::Rcr | Opcode::Rcl, 1) => at_most(bits, "n"),
+        (Opcode::Bon, 2) => at_most(bits - 1, "n"),
+        (Opcode::Ser, 3) if form.wide => at_most(128, "in 32 bits, n"),
+        (Opcode::Deco, 2) if instruction.operand_words(1) > 0 => at_most(4, "with a word as d, n"),
+        (Opcode::Enco, 2) if instruction.operand_words(0) > 0 => at_most(4, "with a word as s, n"),
+        (Opcode::Sftr | Opcode::Sftl | Opcode::Wsfr | Opcode::Wsfl, 3) => {
+            constant(2).map_or(Ok(()), |length| at_most(length, "the shift"))
+        }
+        (Opcode::Sort | Opcode::Sort2, 4) => constant(2).map_or(Ok(()), |columns| at_most(columns, "the key column")),
+        (Opcode::Adprw, 1) if constant(1).is_some_and(|it| !matches!(it, 1..=6 | 0x0F | 0x10 | 0x16 | 0x17)) => {
+            out_of_range(
+                "softfx does not have this Modbus function".to_owned(),
+                "it has H1 to H6, HF, H10, H16 and H17",
+            )
+        }
+        (Opcode::Hscs, 2) if matches!(operands.get(2), Some(Operand { base: Base::Interrupt(it), .. }) if !matches!(it, Interrupt::Counter(_))) => {
             out_of_range("a comparison cannot start this interrupt".to_owned(), "use I010 to I060")
         }
-        ("IST", 2) if device(2) <= device(1) => out_of_range(
+        (Opcode::Ist, 2) if device(2) <= device(1) => out_of_range(
             "the last state is not above the first".to_owned(),
             "give the lowest and the highest state of the automatic sequence",
         ),

@@ -3,7 +3,7 @@
 use crate::{
     Code, Instruction, OpenBlock,
     diagnostic::Findings,
-    table::{Join, Role},
+    table::{Join, Opcode, Role},
 };
 
 const MAX_BLOCKS: usize = 8;
@@ -53,13 +53,13 @@ impl<'a> Rung<'a> {
         let role = instruction.row().role();
         let is_left_open = matches!(&self.blocks[..], [.., open, last] if last.is_used && !open.is_used);
         let mut part = None;
-        match (role, instruction.mnemonic()) {
-            (_, "NOP") => return None,
-            (Role::Label, _) | (_, "FOR" | "NEXT") if is_left_open => part = Some(OpenBlock::Passes),
-            (Role::Standalone | Role::Label, mnemonic) => {
+        match (role, instruction.opcode()) {
+            (_, Opcode::Nop) => return None,
+            (Role::Label, _) | (_, Opcode::For | Opcode::Next) if is_left_open => part = Some(OpenBlock::Passes),
+            (Role::Standalone | Role::Label, op) => {
                 self.end(problem);
                 // A step's rail drives outputs without a contact.
-                if mnemonic == "STL" {
+                if op == Opcode::Stl {
                     self.blocks.push(Block { first: instruction, is_used: true, passed_by: None });
                 }
             }
@@ -94,24 +94,24 @@ impl<'a> Rung<'a> {
 
     fn go_on(&mut self, instruction: &'a Instruction, problem: Problem<'_>) -> Option<OpenBlock> {
         let form = instruction.form;
-        match (instruction.row().role(), instruction.mnemonic()) {
+        match (instruction.row().role(), instruction.opcode()) {
             (Role::Output | Role::Hardware(_), _) => return self.drive(instruction),
-            (_, "ANB" | "ORB") if self.blocks.len() < 2 => {
+            (_, Opcode::Anb | Opcode::Orb) if self.blocks.len() < 2 => {
                 let message = format!("{form} has only one block to join");
                 problem(Code::Blocks, instruction, message, "start the second block with LD, or remove this");
             }
-            (_, "ANB" | "ORB") => drop(self.blocks.pop()),
-            (_, "MPS") => {
+            (_, Opcode::Anb | Opcode::Orb) => drop(self.blocks.pop()),
+            (_, Opcode::Mps) => {
                 self.branches.push(instruction);
                 if self.branches.len() == MAX_BRANCHES + 1 {
                     let message = format!("more than {MAX_BRANCHES} results are stored");
                     problem(Code::Branches, instruction, message, "split the rung with a relay");
                 }
             }
-            (_, mnemonic @ ("MRD" | "MPP")) => {
+            (_, op @ (Opcode::Mrd | Opcode::Mpp)) => {
                 if self.branches.is_empty() {
                     problem(Code::Branches, instruction, format!("{form} has no MPS before it"), "add MPS at the fork");
-                } else if mnemonic == "MPP" {
+                } else if op == Opcode::Mpp {
                     self.branches.pop();
                 }
             }

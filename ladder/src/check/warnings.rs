@@ -4,8 +4,10 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::through_end;
 use crate::{
-    Area, Base, Code, Device, DeviceNames, Instruction, OpenBlock, Operand, diagnostic::Findings, hardware::Need,
-    table::Role,
+    Area, Base, Code, Device, DeviceNames, Instruction, OpenBlock, Operand,
+    diagnostic::Findings,
+    hardware::Need,
+    table::{Opcode, Role},
 };
 
 const FIRST_HIGH_SPEED_COUNTER: u16 = 235;
@@ -21,7 +23,9 @@ pub(crate) fn warnings(instructions: &[Instruction], names: &DeviceNames, findin
     blocks_left_open(running, findings);
     contacts_without_coils(running, names, findings);
     states_without_steps(running, names, findings);
-    if let Some(first) = instructions.iter().skip(running.len()).find(|it| !matches!(it.mnemonic(), "NOP" | "END")) {
+    if let Some(first) =
+        instructions.iter().skip(running.len()).find(|it| !matches!(it.opcode(), Opcode::Nop | Opcode::End))
+    {
         let hint = "the program stops at its first END; routines stand between FEND and END";
         findings.warn(Code::Unreachable, &first.span, "the steps after END never run", hint);
     }
@@ -39,13 +43,13 @@ fn double_coils(instructions: &[Instruction], names: &DeviceNames, findings: &mu
     let mut seen: IndexMap<(Device, Option<u8>), Coils<'_>> = IndexMap::new();
     let mut step = None;
     for (position, instruction) in instructions.iter().enumerate() {
-        match instruction.mnemonic() {
-            "STL" => step = Some(position),
-            "RET" => step = None,
+        match instruction.opcode() {
+            Opcode::Stl => step = Some(position),
+            Opcode::Ret => step = None,
             _ => {}
         }
-        let (("OUT" | "PLS" | "PLF", [coil, ..]) | ("MC", [_, coil])) =
-            (instruction.mnemonic(), instruction.operands())
+        let ((Opcode::Out | Opcode::Pls | Opcode::Plf, [coil, ..]) | (Opcode::Mc, [_, coil])) =
+            (instruction.opcode(), instruction.operands())
         else {
             continue;
         };
@@ -73,11 +77,11 @@ fn double_coils(instructions: &[Instruction], names: &DeviceNames, findings: &mu
 fn is_always_on(contact: &Instruction) -> bool {
     let [Operand { base: Base::Device(relay), index: None }] = contact.operands() else { return false };
     matches!(
-        (contact.mnemonic(), relay.area(), relay.number()),
-        ("LD", Area::SpecialM, 8000)
-            | ("LDI", Area::SpecialM, 8001)
-            | ("LD", Area::Sm, 100 | 400)
-            | ("LDI", Area::Sm, 101 | 401)
+        (contact.opcode(), relay.area(), relay.number()),
+        (Opcode::Ld, Area::SpecialM, 8000)
+            | (Opcode::Ldi, Area::SpecialM, 8001)
+            | (Opcode::Ld, Area::Sm, 100 | 400)
+            | (Opcode::Ldi, Area::Sm, 101 | 401)
     )
 }
 
@@ -90,28 +94,28 @@ fn unreachable(instructions: &[Instruction], findings: &mut Findings) {
     let mut in_step = false;
     for instruction in instructions {
         let first = instruction.operands.first();
-        match (instruction.mnemonic(), dead_end) {
+        match (instruction.opcode(), dead_end) {
             _ if instruction.row().role() == Role::Label => (dead_end, is_reported) = (None, false),
-            ("NOP", _) => continue,
-            ("FEND" | "SRET" | "IRET", _) => dead_end = dead_end.or(Some(instruction)),
-            ("END" | "RET" | "MCR" | "NEXT", _) => {}
+            (Opcode::Nop, _) => continue,
+            (Opcode::Fend | Opcode::Sret | Opcode::Iret, _) => dead_end = dead_end.or(Some(instruction)),
+            (Opcode::End | Opcode::Ret | Opcode::Mcr | Opcode::Next, _) => {}
             (_, Some(cause)) if !is_reported => {
                 is_reported = true;
-                let always = if cause.mnemonic() == "CJ" { "always jumps" } else { "ends the steps above" };
+                let always = if cause.opcode() == Opcode::Cj { "always jumps" } else { "ends the steps above" };
                 let hint = format!("{cause} {} {always}, and no label leads here", findings.place(&cause.span));
                 findings.warn(Code::Unreachable, &instruction.span, "these steps never run", hint);
             }
-            ("CJ", None) if outer_zone.is_none() && !in_step && previous.is_some_and(is_always_on) => {
+            (Opcode::Cj, None) if outer_zone.is_none() && !in_step && previous.is_some_and(is_always_on) => {
                 let always = !instruction.is_pulse() && first.is_some_and(|target| target.index.is_none());
                 dead_end = always.then_some(instruction);
             }
             _ => {}
         }
-        match instruction.mnemonic() {
-            "MC" => outer_zone = outer_zone.or(first),
-            "MCR" if outer_zone == first => outer_zone = None,
-            "STL" => in_step = true,
-            "RET" => in_step = false,
+        match instruction.opcode() {
+            Opcode::Mc => outer_zone = outer_zone.or(first),
+            Opcode::Mcr if outer_zone == first => outer_zone = None,
+            Opcode::Stl => in_step = true,
+            Opcode::Ret => in_step = false,
             _ => {}
         }
         previous = Some(instruction);
@@ -135,11 +139,15 @@ fn constant_words(instruction: &Instruction) -> Option<usize> {
         Base::Text(_, bytes) => Some(bytes.len()),
         _ => None,
     };
-    let bytes = match (instruction.mnemonic(), instruction.operands()) {
-        ("ASC", [text, _]) => length(text)?,
-        ("$MOV", [text, _]) => length(text)? + 1,
-        ("$+", [first, second, _]) => length(first).into_iter().chain(length(second)).reduce(|a, b| a + b)? + 1,
-        ("LEFT" | "RIGHT", [text, _, count]) => length(text)?.min(count.constant(false)?.try_into().ok()?) + 1,
+    let bytes = match (instruction.opcode(), instruction.operands()) {
+        (Opcode::Asc, [text, _]) => length(text)?,
+        (Opcode::StringMov, [text, _]) => length(text)? + 1,
+        (Opcode::StringAdd, [first, second, _]) => {
+            length(first).into_iter().chain(length(second)).reduce(|a, b| a + b)? + 1
+        }
+        (Opcode::Left | Opcode::Right, [text, _, count]) => {
+            length(text)?.min(count.constant(false)?.try_into().ok()?) + 1
+        }
         _ => return None,
     };
     Some(bytes.div_ceil(2))
@@ -148,7 +156,7 @@ fn constant_words(instruction: &Instruction) -> Option<usize> {
 fn string_overruns(instructions: &[Instruction], names: &DeviceNames, findings: &mut Findings) {
     let mut writers: IndexMap<Device, &Instruction> = IndexMap::new();
     // Clearing a string, or editing it in place, is meant to touch it.
-    for writer in instructions.iter().filter(|it| !matches!(it.mnemonic(), "RST" | "ZRST" | "MIDW")) {
+    for writer in instructions.iter().filter(|it| !matches!(it.opcode(), Opcode::Rst | Opcode::Zrst | Opcode::Midw)) {
         for device in destinations(writer) {
             writers.entry(device).or_insert(writer);
         }
@@ -170,7 +178,7 @@ fn string_overruns(instructions: &[Instruction], names: &DeviceNames, findings: 
 
 fn high_speed_counters(instructions: &[Instruction], names: &DeviceNames, findings: &mut Findings) {
     for instruction in instructions {
-        if let ("OUT", [coil, ..]) = (instruction.mnemonic(), instruction.operands())
+        if let (Opcode::Out, [coil, ..]) = (instruction.opcode(), instruction.operands())
             && coil.device().is_some_and(|it| it.area() == Area::LongC && it.number() >= FIRST_HIGH_SPEED_COUNTER)
         {
             let message = format!("{} counts its inputs at scan rate, not at high speed", names.describe(coil));
@@ -187,11 +195,13 @@ fn high_speed_counters(instructions: &[Instruction], names: &DeviceNames, findin
 fn contacts_without_coils(instructions: &[Instruction], names: &DeviceNames, findings: &mut Findings) {
     let mut settled = IndexSet::new();
     let mut indexed_areas = IndexSet::new();
-    for coil in instructions.iter().filter(|it| matches!(it.mnemonic(), "OUT" | "STMR" | "ANS" | "INCD")) {
+    for coil in
+        instructions.iter().filter(|it| matches!(it.opcode(), Opcode::Out | Opcode::Stmr | Opcode::Ans | Opcode::Incd))
+    {
         for (operand, device) in coil.operands.iter().filter_map(|operand| Some((operand, operand.device()?))) {
             settled.insert(device);
             // INCD also takes the counter after its own.
-            if coil.mnemonic() == "INCD" {
+            if coil.opcode() == Opcode::Incd {
                 settled.extend(device.offset(1));
             }
             indexed_areas.extend(operand.index.map(|_| device.area()));
@@ -210,14 +220,14 @@ fn contacts_without_coils(instructions: &[Instruction], names: &DeviceNames, fin
 }
 
 fn states_without_steps(instructions: &[Instruction], names: &DeviceNames, findings: &mut Findings) {
-    let steps = instructions.iter().filter(|it| it.mnemonic() == "STL");
+    let steps = instructions.iter().filter(|it| it.opcode() == Opcode::Stl);
     let mut settled: IndexSet<Device> = steps.filter_map(|step| step.operands.first()?.device()).collect();
     let mut in_step = false;
     for instruction in instructions {
-        match (instruction.mnemonic(), instruction.operands()) {
-            ("STL", _) => in_step = true,
-            ("RET", _) => in_step = false,
-            ("SET" | "OUT", [operand @ Operand { base: Base::Device(state), index: None }])
+        match (instruction.opcode(), instruction.operands()) {
+            (Opcode::Stl, _) => in_step = true,
+            (Opcode::Ret, _) => in_step = false,
+            (Opcode::Set | Opcode::Out, [operand @ Operand { base: Base::Device(state), index: None }])
                 if in_step && state.area() == Area::S && settled.insert(*state) =>
             {
                 let message = format!("the step transfers to {}, which has no STL", names.describe(operand));

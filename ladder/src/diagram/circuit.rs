@@ -6,7 +6,7 @@
 use super::{Symbol, label};
 use crate::{
     Instruction, OpenBlock,
-    table::{Join, Role},
+    table::{Join, Opcode, Role},
 };
 
 /// The most columns and rows of logic before a link cuts it. They also bound the depth of any recursion over it.
@@ -67,8 +67,8 @@ impl Circuit {
     fn take(&mut self, instruction: &Instruction) {
         let position = self.position;
         let width = label::width(instruction);
-        let result = match (instruction.row().role(), instruction.mnemonic()) {
-            (_, "NOP") => return,
+        let result = match (instruction.row().role(), instruction.opcode()) {
+            (_, Opcode::Nop) => return,
             (Role::Standalone | Role::Label, _) => {
                 let rail = self.add(Shape::Rail, 0);
                 self.drive(rail, Symbol::Output(position));
@@ -80,19 +80,19 @@ impl Circuit {
                 let contact = self.add(Shape::Single(Symbol::Contact(position)), width);
                 if join == Join::Load { contact } else { self.join_to_result(join, contact) }
             }
-            (_, mnemonic @ ("ANB" | "ORB")) => {
+            (_, op @ (Opcode::Anb | Opcode::Orb)) => {
                 let block = self.result();
-                self.join_to_result(if mnemonic == "ANB" { Join::And } else { Join::Or }, block)
+                self.join_to_result(if op == Opcode::Anb { Join::And } else { Join::Or }, block)
             }
-            (_, "MPS") => {
+            (_, Opcode::Mps) => {
                 let fork = self.result();
                 self.nodes[fork].is_forked = true;
                 self.branches.push(fork);
                 fork
             }
-            (_, mnemonic @ ("MRD" | "MPP")) => {
+            (_, op @ (Opcode::Mrd | Opcode::Mpp)) => {
                 let dropped = self.result();
-                let fork = if mnemonic == "MPP" { self.branches.pop() } else { self.branches.last().copied() };
+                let fork = if op == Opcode::Mpp { self.branches.pop() } else { self.branches.last().copied() };
                 fork.unwrap_or(dropped)
             }
             (Role::Connective, _) => {

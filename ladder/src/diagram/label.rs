@@ -2,7 +2,7 @@
 
 use crate::{
     Base, Device, Instruction,
-    table::{Data, Extent, Role, Test},
+    table::{Data, Extent, Opcode, Role, Test},
 };
 
 /// The characters that fit in a column, with room for the brackets around them.
@@ -55,7 +55,7 @@ pub(super) fn outline(instruction: &Instruction) -> Outline {
         Role::Contact(_, Test::Off) => Outline::Contact("/"),
         Role::Contact(_, Test::Rising) => Outline::Contact("↑"),
         Role::Contact(_, Test::Falling) => Outline::Contact("↓"),
-        _ if instruction.mnemonic() == "OUT" => Outline::Coil,
+        _ if instruction.opcode() == Opcode::Out => Outline::Coil,
         _ => Outline::Box,
     }
 }
@@ -66,7 +66,7 @@ fn operand(instruction: &Instruction, n: usize) -> Field {
     let mut field = Field { device: operand.device(), ..Field::plain(operand.to_string()) };
     let is_counting_coil = outline(instruction) == Outline::Coil && field.device.is_some_and(|it| it.area().counts());
     let parameter = instruction.row().parameters().get(n);
-    let is_product = instruction.mnemonic() == "MUL" && parameter.is_some_and(|it| it.extent() == Extent::Pair);
+    let is_product = instruction.opcode() == Opcode::Mul && parameter.is_some_and(|it| it.extent() == Extent::Pair);
     let words = words * (1 + u16::from(is_product));
     let view = match (parameter.map(|parameter| parameter.data()), &operand.base) {
         _ if n == 0 && is_counting_coil => "",

@@ -37,14 +37,15 @@ fn random_list(choices: &[u8]) -> String {
 }
 
 fn conducts(instruction: &Instruction, relays: u16) -> bool {
-    (relays >> instruction.operands[0].device().unwrap().number() & 1 == 1) != instruction.mnemonic().ends_with('I')
+    (relays >> instruction.operands[0].device().unwrap().number() & 1 == 1)
+        != instruction.row().mnemonic().ends_with('I')
 }
 
 /// The result after each instruction, by the stack machine of the programming manual.
 fn run_list(program: &Program, relays: u16) -> Vec<bool> {
     let (mut result, mut blocks, mut branches) = (true, Vec::new(), Vec::new());
     let run = |instruction: &Instruction| {
-        match instruction.mnemonic() {
+        match instruction.row().mnemonic() {
             "LD" | "LDI" => blocks.push(std::mem::replace(&mut result, conducts(instruction, relays))),
             "AND" => result &= conducts(instruction, relays),
             "OR" | "ORI" => result |= conducts(instruction, relays),
@@ -107,7 +108,7 @@ fn a_diagram_computes_the_same_as_its_list() {
                 assert_eq!(nets[cell.before], live.contains(&cell.at), "\n{rung}");
                 if let Symbol::Output(at) = cell.symbol {
                     assert_eq!(live.contains(&cell.at), results[at], "\n{rung}");
-                    outputs += usize::from(program.instructions()[at].mnemonic() == "OUT");
+                    outputs += usize::from(program.instructions()[at].row().mnemonic() == "OUT");
                 }
             }
         }

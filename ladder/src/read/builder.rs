@@ -10,7 +10,7 @@ use crate::{
     hardware::OTHER_OPERANDS,
     look_alike,
     source::{self, Landmark},
-    table::{self, Data, Form, Kinds, Role},
+    table::{self, Data, Form, Kinds, Opcode, Role},
 };
 
 /// Past this many unreadable statements the file is not a program, and reading on only costs time.
@@ -100,7 +100,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn has_end(&self) -> bool {
-        self.listing.instructions.iter().any(|instruction| instruction.mnemonic() == "END")
+        self.listing.instructions.iter().any(|instruction| instruction.opcode() == Opcode::End)
     }
 
     /// Refuses the file, unless reading has already stopped for another reason.
@@ -144,7 +144,7 @@ impl<'a> Builder<'a> {
             None if is_label(&statement.mnemonic) => {
                 let text = statement.mnemonic.text.trim_end_matches(':').to_owned().into();
                 statement.operands.insert(0, Token { text, ..statement.mnemonic.clone() });
-                Form::label()
+                Form::plain(Opcode::Label)
             }
             None if self.is_fx5 => {
                 let hint = "inline ST, function blocks and instructions that only an FX5 has cannot run here";
@@ -339,14 +339,14 @@ impl<'a> Builder<'a> {
             self.check_whole_file();
         }
         let last = self.listing.instructions.last();
-        match (last, table::find("END")) {
-            (None, _) if !self.findings.report.has_errors() => self.findings.add(Diagnostic::error(
+        match last {
+            None if !self.findings.report.has_errors() => self.findings.add(Diagnostic::error(
                 Code::FileKind,
                 "the file holds no instructions",
                 "a program that does nothing is the single line END",
             )),
-            (Some(last), Some(end)) if last.mnemonic() != "END" => {
-                self.push(Instruction::new(end, vec![], last.span()))
+            Some(last) if last.opcode() != Opcode::End => {
+                self.push(Instruction::new(Form::plain(Opcode::End), vec![], last.span()))
             }
             _ => {}
         }

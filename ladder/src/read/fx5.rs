@@ -1,12 +1,13 @@
 //! What an FX5 spells as an FX3 does, but means otherwise.
 
+use crate::table::Opcode;
 use crate::{Area, Code, Diagnostic, Instruction};
 
 /// Refuses an operand of an FX5 program that would silently do something else here.
 pub(super) fn operand(instruction: &Instruction, position: usize) -> Result<(), Diagnostic> {
     let Some(device) = instruction.operands.get(position).and_then(|operand| operand.device()) else { return Ok(()) };
     let (difference, hint) = match (device.area(), device.number()) {
-        (Area::T, 200..) if instruction.mnemonic() == "OUT" && position == 0 => {
+        (Area::T, 200..) if instruction.opcode() == Opcode::Out && position == 0 => {
             ("counts in 100 ms on an FX5, and has another unit or keeps its value here", "use one of T0-T199")
         }
         (Area::LongC, _) => ("has 16 bits on an FX5, and 32 here", "use one of C0-C199"),

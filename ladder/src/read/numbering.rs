@@ -1,5 +1,6 @@
 //! Compares the step numbers in a file with the sizes of its instructions. A difference shows a slip in editing.
 
+use crate::table::Opcode;
 use crate::{Base, Code, Instruction, diagnostic::Findings};
 
 /// An instruction that has a step number in the file.
@@ -22,7 +23,7 @@ impl Stride<'_> {
     /// The steps that it should take, unless tools differ on that, as they do for strings.
     fn steps(&self) -> Option<u32> {
         let has_string = |it: &Instruction| it.operands.iter().any(|operand| matches!(operand.base, Base::Text(..)));
-        let is_sure = |it: &Instruction| it.mnemonic() == "ASC" || !has_string(it);
+        let is_sure = |it: &Instruction| it.opcode() == Opcode::Asc || !has_string(it);
         if !self.passed.iter().all(is_sure) {
             return None;
         }

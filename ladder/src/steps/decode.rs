@@ -10,7 +10,7 @@ use super::{
 use crate::{
     Base, Code, DeviceNames, Diagnostic, Instruction, Interrupt, LoadOptions, Operand, Program, Report, Source,
     TextEncoding, check,
-    table::{self, Form, Kinds, Role, Row},
+    table::{self, Form, Kinds, Opcode, Role, Row},
 };
 
 const MISMATCH: u16 = 6501;
@@ -58,7 +58,7 @@ pub(crate) fn program(
         let instruction =
             instruction(group, options.text_encoding).map_err(|fx_code| unreadable(name, group, step, fx_code))?;
         list += &format!("{instruction}\n");
-        lines.push((step, instruction.mnemonic()));
+        lines.push((step, instruction.opcode()));
         step += group.len() as u32;
         // The loader refuses a program this long, so decoding more would be wasted.
         if step > Program::MAX_STEPS {
@@ -69,8 +69,8 @@ pub(crate) fn program(
     Program::load_text(name, list.as_bytes(), &LoadOptions { encoding: None, ..*options }, names).map_err(|report| {
         let first = report.iter().find(|(_, problem)| problem.is_error);
         let line = first.and_then(|(source, problem)| source.line_at(problem.span.as_ref()?.start).checked_sub(1));
-        let (step, mnemonic) = line.and_then(|line| lines.get(line).copied()).unwrap_or((step, "END"));
-        let fx_code = first.map_or(UNKNOWN_INSTRUCTION, |(_, problem)| fx_code(problem.code, mnemonic));
+        let (step, op) = line.and_then(|line| lines.get(line).copied()).unwrap_or((step, Opcode::End));
+        let fx_code = first.map_or(UNKNOWN_INSTRUCTION, |(_, problem)| fx_code(problem.code, op));
         Rejection { fx_code, step, report }
     })
 }
@@ -92,24 +92,24 @@ fn unreadable(name: &str, words: &[u16], step: u32, fx_code: u16) -> Rejection {
 }
 
 /// The FX's code for a problem that the loader found at an instruction.
-fn fx_code(code: Code, mnemonic: &str) -> u16 {
-    match (code, mnemonic) {
+fn fx_code(code: Code, op: Opcode) -> u16 {
+    match (code, op) {
         (Code::OperandKind | Code::BadOperand, _) => MISMATCH,
         (Code::OperandCount, _) => MISSING_OPERAND,
         (Code::OperandRange, _) => OUT_OF_RANGE,
-        (Code::Label, "label") => 6504,
+        (Code::Label, Opcode::Label) => 6504,
         (Code::Label, _) => 6629,
-        (Code::Blocks, "ANB" | "ORB") => 6611,
+        (Code::Blocks, Opcode::Anb | Opcode::Orb) => 6611,
         (Code::Blocks, _) => 6612,
-        (Code::Branches, "MPS") => 6615,
+        (Code::Branches, Opcode::Mps) => 6615,
         (Code::Branches, _) => 6614,
-        (Code::Loop, "FOR") => 6622,
+        (Code::Loop, Opcode::For) => 6622,
         (Code::Loop, _) => 6621,
-        (Code::MasterControl, "MCR") => 6623,
+        (Code::MasterControl, Opcode::Mcr) => 6623,
         (Code::MasterControl, _) => 6624,
-        (Code::StepLadder, "RET") => 6627,
+        (Code::StepLadder, Opcode::Ret) => 6627,
         (Code::StepLadder, _) => 6626,
-        (Code::Routine, "SRET" | "IRET") => 6631,
+        (Code::Routine, Opcode::Sret | Opcode::Iret) => 6631,
         (Code::Routine, _) => 6630,
         _ => UNKNOWN_INSTRUCTION,
     }
@@ -129,9 +129,9 @@ fn instruction(words: &[u16], encoding: TextEncoding) -> Result<Instruction, u16
     let found = if let Some(&form) = APPLIED.get(&first) {
         exact(form, applied_operands(form, rest, encoding)?).ok_or(OUT_OF_RANGE)?
     } else {
-        let found = BASIC.iter().find_map(|&(mnemonic, opcode, shape)| {
+        let found = BASIC.iter().find_map(|&(op, opcode, shape)| {
             let operands = basic_operands(shape, first.checked_sub(opcode)?, rest)?;
-            exact(table::find(mnemonic).unwrap_or_else(Form::label), operands)
+            exact(Form::plain(op), operands)
         });
         found.ok_or_else(|| basic_error(first, rest))?
     };

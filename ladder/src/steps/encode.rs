@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     Area, Base, Instruction, Operand, Program, Report,
-    table::{Data, Kinds, Parameter},
+    table::{Data, Kinds, Opcode, Parameter},
 };
 
 /// The words of an instruction, or only how many there are if they are not all known.
@@ -25,7 +25,7 @@ pub(crate) fn size(of: &Instruction) -> u32 {
 
 pub(super) fn instruction(instruction: &Instruction) -> Encoded {
     let Some(opcode) = opcodes::applied(instruction.form) else {
-        let mut entries = BASIC.iter().filter(|(mnemonic, ..)| *mnemonic == instruction.mnemonic());
+        let mut entries = BASIC.iter().filter(|(op, ..)| *op == instruction.opcode());
         let words = entries.find_map(|&(_, opcode, shape)| basic(opcode, shape, &instruction.operands));
         return words.ok_or_else(|| unknown_basic_size(instruction));
     };
@@ -52,7 +52,7 @@ fn applied_operand(instruction: &Instruction, operand: &Operand, parameter: &Par
             _ => Err(bytes.len().next_multiple_of(2).max(2)),
         },
         // V and Z lie scattered among the special registers, so a range of them would take in others.
-        Base::Device(device) if matches!(device.area(), Area::V | Area::Z) && instruction.mnemonic() == "ZRST" => {
+        Base::Device(device) if matches!(device.area(), Area::V | Area::Z) && instruction.opcode() == Opcode::Zrst => {
             Err(usual)
         }
         _ => operand::encode(operand, instruction.is_wide(), parameter.data() == Data::Bit).ok_or(usual),
@@ -62,7 +62,7 @@ fn applied_operand(instruction: &Instruction, operand: &Operand, parameter: &Par
 fn unknown_basic_size(instruction: &Instruction) -> usize {
     match instruction.operands() {
         [] => instruction.row().steps.unwrap_or(1).into(),
-        [coil, _] if instruction.mnemonic() == "OUT" => {
+        [coil, _] if instruction.opcode() == Opcode::Out => {
             1 + 2 * usize::from(instruction.operand_words(1)) + usize::from(coil.index.is_some())
         }
         _ => 3,

@@ -2,7 +2,9 @@
 
 use super::encode;
 use crate::{
-    Area, Base, Code, Device, Diagnostic, Instruction, Operand, Program, Report, diagnostic::Findings, table::Kinds,
+    Area, Base, Code, Device, Diagnostic, Instruction, Operand, Program, Report,
+    diagnostic::Findings,
+    table::{Kinds, Opcode},
 };
 
 pub(super) fn unknown_as_errors(program: &Program) -> Report {
@@ -66,7 +68,7 @@ fn needs_fx3(instruction: &Instruction) -> bool {
         area => area == Area::R,
     };
     let is_new = |operand: &Operand| match operand.base {
-        Base::Text(..) => instruction.mnemonic() != "ASC",
+        Base::Text(..) => instruction.opcode() != Opcode::Asc,
         Base::Float(_) | Base::Buffer(..) | Base::Pointer(128..) => true,
         Base::Device(device)
             if instruction.row().fnc.is_none() && device.area().has_bit() && operand.index.is_some() =>
@@ -76,6 +78,6 @@ fn needs_fx3(instruction: &Instruction) -> bool {
         _ => operand.device().is_some_and(is_beyond),
     };
     instruction.row().fnc > Some(255)
-        || matches!(instruction.mnemonic(), "MEP" | "MEF")
+        || matches!(instruction.opcode(), Opcode::Mep | Opcode::Mef)
         || instruction.operands.iter().any(is_new)
 }

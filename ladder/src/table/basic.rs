@@ -1,7 +1,7 @@
 //! Coils.
 
 use super::{
-    Data, Family, Kinds, Parameter, Role, basic,
+    Data, Family, Kinds, Opcode, Parameter, Role, basic,
     parameter::{read, write},
 };
 
@@ -14,14 +14,18 @@ pub(super) static FAMILY: Family = Family {
     introduction: "A write is seen at once by the rungs below it. \
         [Devices](devices.md#timers) gives the rules of timers and counters.",
     rows: &[
-        basic("OUT", Role::Output, 1, &[COIL, read("preset", Data::Preset)])
+        basic(Opcode::Out, Role::Output, 1, &[COIL, read("preset", Data::Preset)])
             .gx(&[0x20, 0x21])
             .does("d follows the rung. A timer or counter takes a preset, and no other device does."),
-        basic("SET", Role::Output, 1, &[RELAY]).gx(&[0x23]).does("Turns d on."),
-        basic("RST", Role::Output, 1, &[write("d", Data::Device).with(Kinds::WORD_BIT.union(Kinds::COUNTING))])
+        basic(Opcode::Set, Role::Output, 1, &[RELAY]).gx(&[0x23]).does("Turns d on."),
+        basic(Opcode::Rst, Role::Output, 1, &[write("d", Data::Device).with(Kinds::WORD_BIT.union(Kinds::COUNTING))])
             .gx(&[0x24])
             .does("Turns a bit off, clears a register, or clears the value and contact of a timer or counter."),
-        basic("PLS", Role::Output, 2, &[PULSED]).gx(&[0x25]).does("d is on for one scan when the rung has turned on."),
-        basic("PLF", Role::Output, 2, &[PULSED]).gx(&[0x26]).does("d is on for one scan when the rung has turned off."),
+        basic(Opcode::Pls, Role::Output, 2, &[PULSED])
+            .gx(&[0x25])
+            .does("d is on for one scan when the rung has turned on."),
+        basic(Opcode::Plf, Role::Output, 2, &[PULSED])
+            .gx(&[0x26])
+            .does("d is on for one scan when the rung has turned off."),
     ],
 };

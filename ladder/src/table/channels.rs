@@ -2,7 +2,7 @@
 
 use super::{
     Data::*,
-    Family, Kinds, Parameter, applied,
+    Family, Kinds, Opcode, Parameter, applied,
     parameter::{count, read, write},
 };
 use crate::hardware::Need;
@@ -19,17 +19,22 @@ pub(super) static FAMILY: Family = Family {
     introduction: "They need a [`[[channel]]`](channels.md) or a [`[[block]]`](blocks.md) in plc.toml. With a block, \
         `U0\\G5` can stand for a D register in an applied instruction.",
     rows: &[
-        applied(80, "RS", "", &[SENT, count("m", 0, 4096), RECEIVED, count("n", 0, 4096)])
+        applied(80, Opcode::Rs, "", &[SENT, count("m", 0, 4096), RECEIVED, count("n", 0, 4096)])
             .needing(Need::Channel(None))
             .gx(&[0x5F0A])
             .does("On channel 1, sends m bytes from s when M8122 is set, and receives up to n bytes at d."),
-        applied(87, "RS2", "", &[SENT, count("m", 0, 4096), RECEIVED, count("n", 0, 4096), count("channel", 1, 2)])
-            .needing(Need::Channel(Some(4)))
-            .gx(&[0x5F1D])
-            .does("The same on either channel, with longer headers and terminators, and a sum."),
+        applied(
+            87,
+            Opcode::Rs2,
+            "",
+            &[SENT, count("m", 0, 4096), RECEIVED, count("n", 0, 4096), count("channel", 1, 2)],
+        )
+        .needing(Need::Channel(Some(4)))
+        .gx(&[0x5F1D])
+        .does("The same on either channel, with longer headers and terminators, and a sum."),
         applied(
             276,
-            "ADPRW",
+            Opcode::Adprw,
             "",
             &[
                 count("station", 0, 247),
@@ -42,24 +47,24 @@ pub(super) static FAMILY: Family = Family {
         .needing(Need::AnyChannel)
         .gx(&[0x5F24])
         .does("Makes a Modbus request, and turns M8029 on for one scan when it has ended."),
-        applied(78, "FROM", "DP", &[UNIT, ADDRESS, write("d", Number).counted_by(3).with(Kinds::INDEX), N])
+        applied(78, Opcode::From, "DP", &[UNIT, ADDRESS, write("d", Number).counted_by(3).with(Kinds::INDEX), N])
             .needing(Need::Block)
             .gx(&[0x5600, 0x5608])
             .does("Reads n numbers from a block's buffer memory."),
         applied(
             79,
-            "TO",
+            Opcode::To,
             "DP",
             &[UNIT, ADDRESS, read("s", Number).counted_by(3).with(Kinds::INDEX.union(Kinds::INTEGER)), N],
         )
         .needing(Need::Block)
         .gx(&[0x5602, 0x5603])
         .does("Writes n numbers to it. A constant is written n times."),
-        applied(176, "RD3A", "P", &[UNIT, count("channel", 0, 99), write("d", Word)])
+        applied(176, Opcode::Rd3a, "P", &[UNIT, count("channel", 0, 99), write("d", Word)])
             .needing(Need::Block)
             .gx(&[0x5F1B])
             .does("d = the word of buffer memory whose address is the channel's number."),
-        applied(177, "WR3A", "P", &[UNIT, count("channel", 0, 99), read("s", Word)])
+        applied(177, Opcode::Wr3a, "P", &[UNIT, count("channel", 0, 99), read("s", Word)])
             .needing(Need::Block)
             .gx(&[0x5F1C])
             .does("Writes s to the address 16 + the channel's number."),

@@ -2,7 +2,7 @@
 
 use super::{
     Data::*,
-    Family, Kinds, Parameter, applied,
+    Family, Kinds, Opcode, Parameter, applied,
     parameter::{count, read, write},
 };
 
@@ -16,28 +16,28 @@ pub(super) static FAMILY: Family = Family {
     introduction: "Bytes are stored two to a word, low byte first. For ASCI, HEX, CCD and CRC, M8161 or SM161 makes \
         that one byte in each word.",
     rows: &[
-        applied(201, "VAL", "DP", &[read("s", Text), write("format", Word).times(2).only(Kinds::REGISTERS), write("d", Number)]).gx(&[0x5910, 0x5911]).does(
+        applied(201, Opcode::Val, "DP", &[read("s", Text), write("format", Word).times(2).only(Kinds::REGISTERS), write("d", Number)]).gx(&[0x5910, 0x5911]).does(
             "The reverse of STR: format = the width of s, format+1 = its decimals, d = its digits as a number. \
              Error: s is not a string that STR could write, but for any mix of blanks and zeros before the first other digit.",
         ),
-        applied(260, "DABIN", "DP", &[BYTES.only(Kinds::REGISTERS), write("d", Number)]).gx(&[0x5906, 0x5907]).does(
+        applied(260, Opcode::Dabin, "DP", &[BYTES.only(Kinds::REGISTERS), write("d", Number)]).gx(&[0x5906, 0x5907]).does(
             "d = the number in a field of a sign (blank or minus) and 5 digits, or 10. A blank or 00H counts as 0. \
              Errors: any other byte, or a number that does not fit.",
         ),
-        applied(261, "BINDA", "DP", &[read("s", Number), RESULT.only(Kinds::REGISTERS)]).gx(&[0x5900, 0x5901]).does(
+        applied(261, Opcode::Binda, "DP", &[read("s", Number), RESULT.only(Kinds::REGISTERS)]).gx(&[0x5900, 0x5901]).does(
             "Writes s as a sign and 5 digits, or 10, with blanks for leading zeros, and a terminator. \
              With M8091 on there is no terminator, and the twelfth byte of the 32-bit form is a blank.",
         ),
-        applied(82, "ASCI", "P", &[BYTES.with(Kinds::INTEGER.union(Kinds::INDEX)), RESULT, N]).gx(&[0x591D]).does(
+        applied(82, Opcode::Asci, "P", &[BYTES.with(Kinds::INTEGER.union(Kinds::INDEX)), RESULT, N]).gx(&[0x591D]).does(
             "Writes the lowest n hexadecimal digits of s, s+1 ... as characters, the highest first. \
              After an odd n, the last high byte stays.",
         ),
-        applied(83, "HEX", "P", &[BYTES.with(Kinds::INTEGER), RESULT.with(Kinds::INDEX), N]).gx(&[0x5915])
+        applied(83, Opcode::Hex, "P", &[BYTES.with(Kinds::INTEGER), RESULT.with(Kinds::INDEX), N]).gx(&[0x5915])
             .does("The reverse of ASCI. Error: a character other than 0-9 and A-F. Unused digits of the last word are 0."),
-        applied(84, "CCD", "P", &[BYTES, write("d", Word).times(2), N]).gx(&[0x5F0D]).does("d = the sum of n bytes. d+1 = their exclusive-or."),
-        applied(188, "CRC", "P", &[BYTES, RESULT, N]).gx(&[0x5F1E])
+        applied(84, Opcode::Ccd, "P", &[BYTES, write("d", Word).times(2), N]).gx(&[0x5F0D]).does("d = the sum of n bytes. d+1 = their exclusive-or."),
+        applied(188, Opcode::Crc, "P", &[BYTES, RESULT, N]).gx(&[0x5F1E])
             .does("d = the CRC-16 of n bytes, as Modbus has it (A001H reflected, from FFFFH)."),
-        applied(170, "GRY", "DP", CODE).gx(&[0x4B0A, 0x4B0B]).does("d = s in Gray code. Error: s < 0."),
-        applied(171, "GBIN", "DP", CODE).gx(&[0x4B0C, 0x4B0D]).does("d = the value of the Gray code s. Error: s < 0."),
+        applied(170, Opcode::Gry, "DP", CODE).gx(&[0x4B0A, 0x4B0B]).does("d = s in Gray code. Error: s < 0."),
+        applied(171, Opcode::Gbin, "DP", CODE).gx(&[0x4B0C, 0x4B0D]).does("d = the value of the Gray code s. Error: s < 0."),
     ],
 };

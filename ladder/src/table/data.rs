@@ -2,7 +2,7 @@
 
 use super::{
     Data::*,
-    Family, Kinds, Parameter, applied,
+    Family, Kinds, Opcode, Parameter, applied,
     parameter::{count, read, write},
 };
 
@@ -12,19 +12,19 @@ pub(super) static FAMILY: Family = Family {
     title: "Bits and annunciators",
     introduction: "A count of 0 does nothing.",
     rows: &[
-        applied(41, "DECO", "P", &[read("s", Device).with(Kinds::INTEGER), write("d", Device).variable(), count("n", 0, 8)]).gx(&[0x5304])
+        applied(41, Opcode::Deco, "P", &[read("s", Device).with(Kinds::INTEGER), write("d", Device).variable(), count("n", 0, 8)]).gx(&[0x5304])
             .does("The low n bits of s choose one of 2^n bits of d, which is turned on, and the others off. For a word as d, n is at most 4."),
-        applied(42, "ENCO", "P", &[read("s", Device).variable().with(Kinds::INDEX), write("d", Word), count("n", 0, 8)]).gx(&[0x5305])
+        applied(42, Opcode::Enco, "P", &[read("s", Device).variable().with(Kinds::INDEX), write("d", Word), count("n", 0, 8)]).gx(&[0x5305])
             .does("d = the number of the highest of 2^n bits of s that is on. For a word as s, n is at most 4. Error: none is on."),
-        applied(43, "SUM", "DP", &[read("s", Number), write("d", Number)]).gx(&[0x531A, 0x531B]).does("d = how many bits of s are on. M8020: none is."),
-        applied(44, "BON", "DP", &[read("s", Number), write("d", Bit), read("n", Number).within(0, 31)]).gx(&[0x531C, 0x531D]).does("d = bit n of s."),
-        applied(73, "SEGD", "P", &[read("s", Word), write("d", Word)]).gx(&[0x5F07]).does(
+        applied(43, Opcode::Sum, "DP", &[read("s", Number), write("d", Number)]).gx(&[0x531A, 0x531B]).does("d = how many bits of s are on. M8020: none is."),
+        applied(44, Opcode::Bon, "DP", &[read("s", Number), write("d", Bit), read("n", Number).within(0, 31)]).gx(&[0x531C, 0x531D]).does("d = bit n of s."),
+        applied(73, Opcode::Segd, "P", &[read("s", Word), write("d", Word)]).gx(&[0x5F07]).does(
             "The low byte of d = the seven segments, a in bit 0, of the lowest hexadecimal digit of s. \
              The digit 7 is 27H, and the high byte stays.",
         ),
         applied(
             46,
-            "ANS",
+            Opcode::Ans,
             "",
             &[
                 write("timer", Word).only(Kinds::T).within(0, 199).unindexed(),
@@ -33,9 +33,9 @@ pub(super) static FAMILY: Family = Family {
             ],
         ).gx(&[0x5320])
         .does("Sets the annunciator d when the rung has been on for m x 100 ms."),
-        applied(47, "ANR", "P", &[]).does("Resets the lowest of S900-S999 that is on."),
-        applied(102, "ZPUSH", "P", &[SAVED]).gx(&[0x610A])
+        applied(47, Opcode::Anr, "P", &[]).does("Resets the lowest of S900-S999 that is on."),
+        applied(102, Opcode::Zpush, "P", &[SAVED]).gx(&[0x610A])
             .does("Saves Z0, V0 ... Z7, V7 in the next 16 words of a stack whose depth is d. Error: d < 0."),
-        applied(103, "ZPOP", "P", &[SAVED]).gx(&[0x610B]).does("Restores the index registers that ZPUSH saved last. Error: d < 1."),
+        applied(103, Opcode::Zpop, "P", &[SAVED]).gx(&[0x610B]).does("Restores the index registers that ZPUSH saved last. Error: d < 1."),
     ],
 };

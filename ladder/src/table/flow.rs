@@ -1,7 +1,7 @@
 //! Instructions that decide which steps run.
 
 use super::{
-    Data, Family, Kinds, Parameter,
+    Data, Family, Kinds, Opcode, Parameter,
     Role::{Label, Output, Standalone},
     applied, basic,
     parameter::{count, read, write},
@@ -15,51 +15,50 @@ pub(super) static FAMILY: Family = Family {
     introduction: "Steps that do not run change nothing: their coils hold, their timers stand still and \
         their edge memories keep what they last saw.",
     rows: &[
-        // First, where `Form::label` finds it.
-        basic("label", Label, 1, &[POINTER.with(Kinds::INTERRUPT).unindexed()]).gx(&[0x3C]).does(
+        basic(Opcode::Label, Label, 1, &[POINTER.with(Kinds::INTERRUPT).unindexed()]).gx(&[0x3C]).does(
             "A pointer on a line of its own. `P0` is a place for CJ and CALL. \
              `I001` starts an [interrupt routine](lists.md#interrupts).",
         ),
-        basic("NOP", Standalone, 1, &[]).does("Nothing. It may stand anywhere."),
-        basic("END", Standalone, 1, &[]).gx(&[0x34]).does("Ends the program. It is added if it is missing."),
-        basic("MC", Output, 3, &[LEVEL, write("d", Data::Bit).only(Kinds::Y.union(Kinds::M)).unindexed()])
+        basic(Opcode::Nop, Standalone, 1, &[]).does("Nothing. It may stand anywhere."),
+        basic(Opcode::End, Standalone, 1, &[]).gx(&[0x34]).does("Ends the program. It is added if it is missing."),
+        basic(Opcode::Mc, Output, 3, &[LEVEL, write("d", Data::Bit).only(Kinds::Y.union(Kinds::M)).unindexed()])
             .gx(&[0x2C])
             .does(
                 "d follows the rung. While it is off, the rungs up to MCR run with a dead rail: OUT coils drop and \
              ordinary timers clear; SET devices, counters and retentive timers hold.",
             ),
-        basic("MCR", Standalone, 2, &[LEVEL]).gx(&[0x30]).does("Ends the zone of level n and those inside it."),
-        basic("STL", Standalone, 1, &[read("s", Data::Bit).only(Kinds::S).unindexed()]).gx(&[0x6C23]).does(
+        basic(Opcode::Mcr, Standalone, 2, &[LEVEL]).gx(&[0x30]).does("Ends the zone of level n and those inside it."),
+        basic(Opcode::Stl, Standalone, 1, &[read("s", Data::Bit).only(Kinds::S).unindexed()]).gx(&[0x6C23]).does(
             "Starts a step: a rail that is live while s is on. Up to 8 STL in a row need all their states. \
              SET or OUT of a state inside the step turns the step's own states off, unless M8040 blocks the \
              transfer. A step that was left runs once more with a dead rail and is skipped from then on.",
         ),
-        basic("RET", Standalone, 1, &[]).gx(&[0x6C24]).does("Ends the last step and returns to the main rail."),
-        applied(0, "CJ", "P", &[POINTER])
+        basic(Opcode::Ret, Standalone, 1, &[]).gx(&[0x6C24]).does("Ends the last step and returns to the main rail."),
+        applied(0, Opcode::Cj, "P", &[POINTER])
             .gx(&[0x4D00])
             .does("Jumps to p. P63 is END. An indexed p with no label is error 6701."),
-        applied(1, "CALL", "P", &[POINTER])
+        applied(1, Opcode::Call, "P", &[POINTER])
             .gx(&[0x5401])
             .does("Runs the subroutine at p. More than 5 deep is error 6702."),
-        applied(2, "SRET", "", &[]).gx(&[0x6A07]).playing(Standalone).does("Returns from a subroutine."),
-        applied(3, "IRET", "", &[]).gx(&[0x6903]).playing(Standalone).does("Returns from an interrupt routine."),
-        applied(4, "EI", "", &[]).gx(&[0x6901]).playing(Standalone).does("Enables interrupts."),
-        applied(5, "DI", "", &[])
+        applied(2, Opcode::Sret, "", &[]).gx(&[0x6A07]).playing(Standalone).does("Returns from a subroutine."),
+        applied(3, Opcode::Iret, "", &[]).gx(&[0x6903]).playing(Standalone).does("Returns from an interrupt routine."),
+        applied(4, Opcode::Ei, "", &[]).gx(&[0x6901]).playing(Standalone).does("Enables interrupts."),
+        applied(5, Opcode::Di, "", &[])
             .gx(&[0x6900])
             .playing(Standalone)
             .does("Disables interrupts, as they are at the start."),
-        applied(6, "FEND", "", &[]).gx(&[0x33]).playing(Standalone).does("Ends the scan. Routines follow it."),
-        applied(7, "WDT", "P", &[]).gx(&[0x6100]).does(
+        applied(6, Opcode::Fend, "", &[]).gx(&[0x33]).playing(Standalone).does("Ends the scan. Routines follow it."),
+        applied(7, Opcode::Wdt, "P", &[]).gx(&[0x6100]).does(
             "Restarts the watchdog with the time in D8000. No scan may last more than ten times that, WDT or not.",
         ),
-        applied(8, "FOR", "", &[read("n", Data::Word)])
+        applied(8, Opcode::For, "", &[read("n", Data::Word)])
             .gx(&[0x6A00])
             .playing(Standalone)
             .does("Runs the steps up to NEXT n times, and once if n < 1. Loops nest 5 deep in each routine."),
-        applied(9, "NEXT", "", &[]).gx(&[0x6A01]).playing(Standalone).does("Ends a FOR loop."),
+        applied(9, Opcode::Next, "", &[]).gx(&[0x6A01]).playing(Standalone).does("Ends a FOR loop."),
         applied(
             50,
-            "REF",
+            Opcode::Ref,
             "P",
             &[read("d", Data::Bit).only(Kinds::X.union(Kinds::Y)).counted_by(1), count("n", 8, 256)],
         )

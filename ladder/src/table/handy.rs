@@ -2,7 +2,7 @@
 
 use super::{
     Data::*,
-    Family, Kinds, Parameter, applied,
+    Family, Kinds, Opcode, Parameter, applied,
     parameter::{count, read, write},
 };
 
@@ -14,10 +14,10 @@ pub(super) static FAMILY: Family = Family {
     title: "Sequencers and controllers",
     introduction: "Ready-made pieces of sequence and process control.",
     rows: &[
-        applied(66, "ALT", "P", &[write("d", Bit)]).gx(&[0x630F]).does("Inverts d."),
+        applied(66, Opcode::Alt, "P", &[write("d", Bit)]).gx(&[0x630F]).does("Inverts d."),
         applied(
             60,
-            "IST",
+            Opcode::Ist,
             "",
             &[read("s", Bit).times(8), STATE, write("last", Bit).only(Kinds::S).within(20, 4095).unindexed()],
         ).gx(&[0x630B])
@@ -30,22 +30,22 @@ pub(super) static FAMILY: Family = Family {
              stop. M8040 blocks transfers in manual, between starts in single step, from stop to start in homing and \
              single cycle, and until the first start. Manual, and the start of homing, reset M8043. M8047 is turned on.",
         ),
-        applied(62, "ABSD", "D", &[read("table", Number).variable(), read("counter", Number).only(Kinds::C.union(Kinds::LONG_COUNTERS)), OUTPUTS, count("n", 1, 64)]).gx(&[0x630C, 0x630D])
+        applied(62, Opcode::Absd, "D", &[read("table", Number).variable(), read("counter", Number).only(Kinds::C.union(Kinds::LONG_COUNTERS)), OUTPUTS, count("n", 1, 64)]).gx(&[0x630C, 0x630D])
             .does(
                 "A cam switch. The table has a rising and a falling point for each of n outputs. An output is on from \
                  its rising point up to, but not at, its falling point, round through 0 if that is the lower one.",
             ),
-        applied(63, "INCD", "", &[read("table", Word).counted_by(3), write("counter", Word).times(2).only(Kinds::C), OUTPUTS, count("n", 1, 64)]).gx(&[0x630E])
+        applied(63, Opcode::Incd, "", &[read("table", Word).counted_by(3), write("counter", Word).times(2).only(Kinds::C), OUTPUTS, count("n", 1, 64)]).gx(&[0x630E])
             .does(
                 "A drum. counter+1 is the current step, whose output is on. When counter reaches that step's entry it \
                  is cleared and the next step begins. After the last step comes the first, with M8029 on for one scan. \
                  A rung that is off clears the counters and the outputs.",
             ),
-        applied(64, "TTMR", "", &[TWO_REGISTERS, count("n", 0, 2)]).gx(&[0x6302])
+        applied(64, Opcode::Ttmr, "", &[TWO_REGISTERS, count("n", 0, 2)]).gx(&[0x6302])
             .does("d = the seconds for which the rung has been on, x 10^n. d+1 = the same in 100 ms, and 0 when the rung is off."),
         applied(
             65,
-            "STMR",
+            Opcode::Stmr,
             "",
             &[write("timer", Word).only(Kinds::T).within(0, 199).unindexed(), count("m", 1, 32767), write("d", Bit).times(4)],
         ).gx(&[0x6303])
@@ -53,22 +53,22 @@ pub(super) static FAMILY: Family = Family {
             "With a time of m x 100 ms. d: the rung, with an off delay. d+1: on for that delay. d+2: on for the time \
              after the rung turns on. d+3: on from the end of that time until d turns off.",
         ),
-        applied(67, "RAMP", "", &[read("from", Word), read("to", Word), TWO_REGISTERS, count("n", 1, 32767)]).gx(&[0x6310]).does(
+        applied(67, Opcode::Ramp, "", &[read("from", Word), read("to", Word), TWO_REGISTERS, count("n", 1, 32767)]).gx(&[0x6310]).does(
             "d = from + (to - from) x k / n, rounded toward from, in the kth scan with the rung on. d+1 = k. At k = n, \
              M8029 is on, and the ramp starts again from k = 0 unless M8026 is on. A rung that is off leaves d as it is.",
         ),
-        applied(70, "TKY", "D", &[read("keys", Bit).times(10), write("d1", Number), write("d2", Bit).times(11)]).gx(&[0x5F02, 0x5F03]).does(
+        applied(70, Opcode::Tky, "D", &[read("keys", Bit).times(10), write("d1", Number), write("d2", Bit).times(11)]).gx(&[0x5F02, 0x5F03]).does(
             "Each of the keys 0-9, pressed while no other is, becomes the last of the 4 or 8 decimal digits of d1. Its \
              bit in d2 is on until the next key, and d2+10 while any is held. A rung that is off clears d2.",
         ),
-        applied(186, "DUTY", "", &[count("on", 0, 32767), count("off", 0, 32767), write("d", Bit).only(Kinds::M).within(8330, 8334).unindexed()]).gx(&[0x6101])
+        applied(186, Opcode::Duty, "", &[count("on", 0, 32767), count("off", 0, 32767), write("d", Bit).only(Kinds::M).within(8330, 8334).unindexed()]).gx(&[0x6101])
             .does(
                 "Once the rung has been on, d is on and off for these numbers of scans, whatever the rung does. The \
                  register with the number of d counts the scans. d changes where the instruction stands.",
             ),
         applied(
             88,
-            "PID",
+            Opcode::Pid,
             "",
             &[
                 read("target", Word),

@@ -4,7 +4,7 @@ use std::{fmt, sync::LazyLock};
 
 use indexmap::IndexMap;
 
-use super::{Role, Row, rows};
+use super::{Opcode, Role, Row, rows};
 
 /// A row in one of its forms.
 #[derive(Clone, Copy, Debug)]
@@ -15,21 +15,24 @@ pub(crate) struct Form {
 }
 
 impl Form {
-    pub(crate) fn label() -> Self {
-        Self { row: &super::flow::FAMILY.rows[0], wide: false, pulse: false }
+    /// With 16 bits, and no pulse.
+    pub(crate) fn plain(op: Opcode) -> Self {
+        Self { row: op.row(), wide: false, pulse: false }
     }
 }
 
 impl fmt::Display for Form {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mnemonic = self.row.mnemonic;
+        let mnemonic = self.row.mnemonic();
         match (self.wide, self.row.role) {
             (false, _) => f.write_str(mnemonic)?,
             (true, Role::Contact(..)) => {
                 let (base, sign) = mnemonic.split_at(mnemonic.find(['=', '<', '>']).unwrap_or(0));
                 write!(f, "{base}D{sign}")?;
             }
-            (true, _) if matches!(mnemonic, "WAND" | "WOR" | "WXOR") => write!(f, "D{}", &mnemonic[1..])?,
+            (true, _) if matches!(self.row.op, Opcode::Wand | Opcode::Wor | Opcode::Wxor) => {
+                write!(f, "D{}", &mnemonic[1..])?
+            }
             (true, _) => write!(f, "D{mnemonic}")?,
         }
         f.write_str(if self.pulse { "P" } else { "" })

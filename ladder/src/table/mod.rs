@@ -14,6 +14,7 @@ mod handy;
 mod hardware;
 mod high_speed;
 mod lookup;
+mod opcode;
 mod parameter;
 mod positioning;
 #[cfg(test)]
@@ -23,6 +24,7 @@ mod strings;
 mod transfer;
 
 pub(crate) use lookup::{Form, find, find_gx_token, nearest};
+pub use opcode::Opcode;
 pub(crate) use parameter::Kinds;
 pub use parameter::{Data, Extent, Parameter};
 
@@ -133,7 +135,7 @@ pub(crate) enum Widths {
 /// One instruction.
 #[derive(Debug)]
 pub struct Row {
-    mnemonic: &'static str,
+    op: Opcode,
     pub(crate) fnc: Option<u16>,
     pub(crate) widths: Widths,
     pub(crate) has_pulse: bool,
@@ -149,26 +151,15 @@ pub struct Row {
 }
 
 /// An instruction without an FNC number.
-const fn basic(mnemonic: &'static str, role: Role, steps: u8, parameters: &'static [Parameter]) -> Row {
+const fn basic(op: Opcode, role: Role, steps: u8, parameters: &'static [Parameter]) -> Row {
     let fnc = None;
     let widths = Widths::Narrow;
     let steps = Some(steps);
-    Row {
-        mnemonic,
-        fnc,
-        widths,
-        has_pulse: false,
-        role,
-        parameters,
-        steps,
-        gx_tokens: &[],
-        need: None,
-        description: "",
-    }
+    Row { op, fnc, widths, has_pulse: false, role, parameters, steps, gx_tokens: &[], need: None, description: "" }
 }
 
 /// An applied instruction. In `forms`, D is a 32-bit form, d says that there is no other, and P is a pulse form.
-const fn applied(fnc: u16, mnemonic: &'static str, forms: &str, parameters: &'static [Parameter]) -> Row {
+const fn applied(fnc: u16, op: Opcode, forms: &str, parameters: &'static [Parameter]) -> Row {
     let widths = match forms.as_bytes() {
         [b'D', ..] => Widths::Both,
         [b'd', ..] => Widths::Wide,
@@ -176,7 +167,7 @@ const fn applied(fnc: u16, mnemonic: &'static str, forms: &str, parameters: &'st
     };
     let has_pulse = matches!(forms.as_bytes(), [.., b'P']);
     Row {
-        mnemonic,
+        op,
         fnc: Some(fnc),
         widths,
         has_pulse,
@@ -210,9 +201,14 @@ impl Row {
         Self { steps: Some(steps), ..self }
     }
 
+    /// Which instruction it is.
+    pub fn opcode(&self) -> Opcode {
+        self.op
+    }
+
     /// The name without D or P, such as `MOV` or `EADD`.
     pub fn mnemonic(&self) -> &'static str {
-        self.mnemonic
+        self.op.mnemonic()
     }
 
     /// The part that it plays in a rung.

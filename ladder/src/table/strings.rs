@@ -2,7 +2,7 @@
 
 use super::{
     Data::*,
-    Family, Kinds, Parameter, applied,
+    Family, Kinds, Opcode, Parameter, applied,
     parameter::{read, write},
 };
 
@@ -24,27 +24,27 @@ pub(super) static FAMILY: Family = Family {
     title: "Strings",
     introduction: "[Strings](strings.md) gives the rules and the error codes in full.",
     rows: &[
-        applied(203, "LEN", "P", &[text("s"), number(write("d", Word))])
+        applied(203, Opcode::Len, "P", &[text("s"), number(write("d", Word))])
             .gx(&[0x590D])
             .does("d = the number of bytes in s."),
-        applied(205, "LEFT", "P", &[text("s"), D, N]).gx(&[0x5917]).does("d = the first n bytes of s."),
-        applied(204, "RIGHT", "P", &[text("s"), D, N]).gx(&[0x5916]).does("d = the last n bytes of s."),
-        applied(206, "MIDR", "P", &[text("s1"), D, PLACE])
+        applied(205, Opcode::Left, "P", &[text("s"), D, N]).gx(&[0x5917]).does("d = the first n bytes of s."),
+        applied(204, Opcode::Right, "P", &[text("s"), D, N]).gx(&[0x5916]).does("d = the last n bytes of s."),
+        applied(206, Opcode::Midr, "P", &[text("s1"), D, PLACE])
             .gx(&[0x5918])
             .does("d = the part of s1 at position s2, s2+1 bytes long."),
-        applied(207, "MIDW", "P", &[text("s1"), D, PLACE])
+        applied(207, Opcode::Midw, "P", &[text("s1"), D, PLACE])
             .gx(&[0x5919])
             .does("Writes s2+1 bytes of s1 into d, from position s2."),
-        applied(209, "$MOV", "P", &[text("s").constant_on_fx3u(), D]).gx(&[0x4C03]).does("d = s."),
-        applied(202, "$+", "P", &[text("s1").constant_on_fx3u(), text("s2").constant_on_fx3u(), D])
+        applied(209, Opcode::StringMov, "P", &[text("s").constant_on_fx3u(), D]).gx(&[0x4C03]).does("d = s."),
+        applied(202, Opcode::StringAdd, "P", &[text("s1").constant_on_fx3u(), text("s2").constant_on_fx3u(), D])
             .gx(&[0x4923])
             .does("d = s1 followed by s2."),
-        applied(200, "STR", "DP", &[number(read("s1", Word)).times(2), number(read("s2", Number)), REGISTER_D])
+        applied(200, Opcode::Str, "DP", &[number(read("s1", Word)).times(2), number(read("s2", Number)), REGISTER_D])
             .gx(&[0x590E, 0x590F])
             .does("d = the number s2 as text, s1 bytes wide with s1+1 decimals."),
         applied(
             208,
-            "INSTR",
+            Opcode::Instr,
             "P",
             &[
                 text("s1").without(Kinds::GROUPS).constant_on_fx3u(),
@@ -55,7 +55,7 @@ pub(super) static FAMILY: Family = Family {
         )
         .gx(&[0x591A])
         .does("d = the position of s1 in s2, looking from position s3, or 0."),
-        applied(76, "ASC", "", &[text("s").only(Kinds::STRING), REGISTER_D])
+        applied(76, Opcode::Asc, "", &[text("s").only(Kinds::STRING), REGISTER_D])
             .does("Stores 1 to 32 ASCII characters, with no terminator. The quotes around s are optional."),
     ],
 };

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use serde_json::{Map, Value as Json, json};
+use softfx_ladder::table::Opcode;
 use softfx_ladder::{Invalid, Rung};
 
 use super::{
@@ -99,7 +100,7 @@ fn power_flow(
     let rest = |position: usize| resting.get(position.wrapping_sub(positions.start));
     let traced = |position: usize| seen?.get(position).filter(|it| it.has_run);
     let is_forced_coil = |position: usize| {
-        let coil = listing.program.instructions().get(position).filter(|it| it.row().mnemonic() == "OUT");
+        let coil = listing.program.instructions().get(position).filter(|it| it.opcode() == Opcode::Out);
         let Some([operand]) = coil.map(|it| it.operands()) else { return false };
         Block::new(&operand.base, 0).and_then(|it| sample.forces.on(&it.take(1)?)).is_some()
     };

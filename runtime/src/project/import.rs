@@ -9,6 +9,7 @@ use std::{
 };
 
 use indexmap::IndexMap;
+use softfx_ladder::table::Opcode;
 use softfx_ladder::{Area, Cpu, Device, Format, Hardware, Instruction, Report, TextEncoding};
 
 use super::{Options, Project};
@@ -186,10 +187,10 @@ impl fmt::Display for Imported {
                 to_do.push(format!("{what}: {devices}"));
             }
         }
-        let mut unsupported: IndexMap<(&str, &str), Vec<&Instruction>> = IndexMap::new();
+        let mut unsupported: IndexMap<(Opcode, &str), Vec<&Instruction>> = IndexMap::new();
         for instruction in program.running_instructions() {
             if let Some(hardware) = instruction.missing_hardware() {
-                unsupported.entry((instruction.row().mnemonic(), hardware)).or_default().push(instruction);
+                unsupported.entry((instruction.opcode(), hardware)).or_default().push(instruction);
             }
         }
         for ((_, hardware), uses) in &unsupported {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use softfx_ladder::{
     Base, Instruction, Program,
-    table::{Role, Test},
+    table::{Opcode, Role, Test},
 };
 
 use crate::cpu::instructions::holds;
@@ -55,25 +55,27 @@ pub(crate) fn at_rest(program: &Program, positions: Range<usize>, memory: &Memor
     for (position, instruction) in program.running_instructions().iter().enumerate().take(positions.end) {
         let row = instruction.row();
         let first = instruction.operands().first();
-        match (row.mnemonic(), first.map(|it| &it.base)) {
-            ("STL", _) => step_is_on = is_set(instruction, 0, memory) && (step_is_on || !follows_stl),
-            ("RET", _) => step_is_on = true,
-            ("MC" | "MCR", Some(Base::Nesting(level))) => dead_zones &= (1 << level) - 1,
+        match (row.opcode(), first.map(|it| &it.base)) {
+            (Opcode::Stl, _) => step_is_on = is_set(instruction, 0, memory) && (step_is_on || !follows_stl),
+            (Opcode::Ret, _) => step_is_on = true,
+            (Opcode::Mc | Opcode::Mcr, Some(Base::Nesting(level))) => dead_zones &= (1 << level) - 1,
             _ => {}
         }
         let rail = dead_zones == 0 && step_is_on;
-        if let ("MC", Some(Base::Nesting(level))) = (row.mnemonic(), first.map(|it| &it.base)) {
+        if let (Opcode::Mc, Some(Base::Nesting(level))) = (row.opcode(), first.map(|it| &it.base)) {
             dead_zones |= u32::from(!is_set(instruction, 1, memory)) << level;
         }
-        follows_stl = row.mnemonic() == "STL";
+        follows_stl = row.opcode() == Opcode::Stl;
         if position >= positions.start {
-            let state = match (row.role(), row.mnemonic()) {
+            let state = match (row.role(), row.opcode()) {
                 (Role::Contact(_, test), _) => Some(conducts(instruction, test, memory, before) == Some(true)),
-                (_, "OUT" | "STL") if instruction.operands().len() == 1 => Some(is_set(instruction, 0, memory)),
-                (_, "MEP" | "MEF") => Some(false),
+                (_, Opcode::Out | Opcode::Stl) if instruction.operands().len() == 1 => {
+                    Some(is_set(instruction, 0, memory))
+                }
+                (_, Opcode::Mep | Opcode::Mef) => Some(false),
                 _ => None,
             };
-            found.push(AtRest { rail, state, inverts: row.mnemonic() == "INV" });
+            found.push(AtRest { rail, state, inverts: row.opcode() == Opcode::Inv });
         }
     }
     found

@@ -4,7 +4,7 @@ use std::{ops::RangeInclusive, sync::Arc};
 
 use softfx_ladder::{
     Area, Base, Device, Instruction, Interrupt, Program,
-    table::{Data, Extent, Role},
+    table::{Data, Extent, Opcode, Role},
 };
 
 use crate::cpu::instructions::{WORDS_FOR_ANY_STRING, counter_inputs};
@@ -28,7 +28,7 @@ pub(crate) struct Coverage {
 /// The inputs that an instruction reads without naming them.
 pub(crate) fn implied_inputs(instruction: &Instruction) -> impl Iterator<Item = Device> {
     let first = instruction.operands().first();
-    let counter = if instruction.row().mnemonic() == "OUT" { first.and_then(|it| it.device()) } else { None };
+    let counter = if instruction.opcode() == Opcode::Out { first.and_then(|it| it.device()) } else { None };
     let caught = first.and_then(|operand| match operand.base {
         Base::Interrupt(Interrupt::Rising(x) | Interrupt::Falling(x)) => Some(x),
         Base::Device(relay) if relay.area() == Area::SpecialM && (8170..8178).contains(&relay.number()) => {
@@ -62,11 +62,11 @@ fn reach(instruction: &Instruction, n: usize) -> Option<RangeInclusive<Device>> 
     let first = *listed.start();
     let area = listed.start().area();
     let is_constant = |at: usize| operands.get(at).is_some_and(|it| it.device().is_none() && it.index.is_none());
-    let is_listed = match (parameter.extent(), instruction.row().mnemonic()) {
+    let is_listed = match (parameter.extent(), instruction.opcode()) {
         (Extent::Fixed(_) | Extent::Pair, _) => true,
         (Extent::Counted(at), _) => is_constant(at),
-        (_, "BMOV" | "FMOV") => is_constant(2),
-        (_, mnemonic) => mnemonic == "ZRST" && operands.iter().all(|it| it.index.is_none()),
+        (_, Opcode::Bmov | Opcode::Fmov) => is_constant(2),
+        (_, op) => op == Opcode::Zrst && operands.iter().all(|it| it.index.is_none()),
     };
     Some(match (operand.index, &operand.base) {
         (Some(_), _) => area.first()..=area.last(),
@@ -81,7 +81,7 @@ fn reach(instruction: &Instruction, n: usize) -> Option<RangeInclusive<Device>> 
 /// A transfer resets the states of its step, and these two have states of their own.
 fn writes_states(instruction: &Instruction) -> bool {
     let names_state = instruction.operands().first().and_then(|it| it.device()).is_some_and(|it| it.area() == Area::S);
-    matches!((instruction.row().mnemonic(), names_state), ("SET" | "OUT", true) | ("IST" | "ANR", _))
+    matches!((instruction.opcode(), names_state), (Opcode::Set | Opcode::Out, true) | (Opcode::Ist | Opcode::Anr, _))
 }
 
 impl Footprint {

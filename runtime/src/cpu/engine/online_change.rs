@@ -5,7 +5,10 @@ use std::{
     hash::{DefaultHasher, Hash, Hasher},
 };
 
-use softfx_ladder::{Instruction, Program, table::Join};
+use softfx_ladder::{
+    Instruction, Program,
+    table::{Join, Opcode},
+};
 
 use super::Edges;
 use super::translate::{Action, Code};
@@ -41,7 +44,7 @@ fn hash(value: impl Hash) -> u64 {
 /// A timer or counter with another preset is still the same one.
 fn text(instruction: &Instruction) -> u64 {
     let text = instruction.to_string();
-    let words = if instruction.row().mnemonic() == "OUT" { 2 } else { usize::MAX };
+    let words = if instruction.opcode() == Opcode::Out { 2 } else { usize::MAX };
     text.split(' ').take(words).fold(0, |so_far, word| hash((so_far, word)))
 }
 

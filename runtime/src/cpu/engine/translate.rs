@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use softfx_ladder::{
     Area, Base, Device, Instruction, Interrupt, OpenBlock, Operand, Program,
-    table::{Join, Role, Test},
+    table::{Join, Opcode, Role, Test},
 };
 
 use crate::cpu::instructions::{self, Condition, Function};
@@ -108,8 +108,8 @@ impl Code {
     }
 }
 
-fn is(mnemonic: &str) -> impl Fn(&Instruction) -> bool {
-    move |instruction| instruction.row().mnemonic() == mnemonic
+fn is(op: Opcode) -> impl Fn(&Instruction) -> bool {
+    move |instruction| instruction.opcode() == op
 }
 
 impl Translator {
@@ -122,37 +122,39 @@ impl Translator {
             _ => 0,
         };
         let names_state = first.is_some_and(|it| it.index.is_none() && it.device().map(Device::area) == Some(Area::S));
-        let action = match (instruction.row().role(), instruction.row().mnemonic()) {
+        let action = match (instruction.row().role(), instruction.opcode()) {
             _ if instruction.missing_hardware().is_some() => Action::Nothing,
             (Role::Contact(join, test), _) => Action::Contact(join, test, self.edge_owner(position, test, first)),
-            (_, "ANB") => Action::AndBlock,
-            (_, "ORB") => Action::OrBlock,
-            (_, "MPS") => Action::Push,
-            (_, "MRD") => Action::Read,
-            (_, "MPP") => Action::Pop,
-            (_, "INV") => Action::Invert,
-            (_, "MEP") => Action::ResultRose,
-            (_, "MEF") => Action::ResultFell,
-            (Role::Label, _) | (_, "NOP" | "REF") => Action::Nothing,
-            (_, "MC") => Action::Zone(level),
-            (_, "MCR") => Action::ZoneEnd(level),
-            (_, "STL") => self.step(all, position, &mut arguments),
-            (_, "RET") => {
+            (_, Opcode::Anb) => Action::AndBlock,
+            (_, Opcode::Orb) => Action::OrBlock,
+            (_, Opcode::Mps) => Action::Push,
+            (_, Opcode::Mrd) => Action::Read,
+            (_, Opcode::Mpp) => Action::Pop,
+            (_, Opcode::Inv) => Action::Invert,
+            (_, Opcode::Mep) => Action::ResultRose,
+            (_, Opcode::Mef) => Action::ResultFell,
+            (Role::Label, _) | (_, Opcode::Nop | Opcode::Ref) => Action::Nothing,
+            (_, Opcode::Mc) => Action::Zone(level),
+            (_, Opcode::Mcr) => Action::ZoneEnd(level),
+            (_, Opcode::Stl) => self.step(all, position, &mut arguments),
+            (_, Opcode::Ret) => {
                 self.step_states.clear();
                 Action::StepsEnd
             }
-            (_, "CJ") => Action::Jump,
-            (_, "CALL") => Action::Call,
-            (_, "SRET") => Action::Return,
-            (_, "FOR") => {
+            (_, Opcode::Cj) => Action::Jump,
+            (_, Opcode::Call) => Action::Call,
+            (_, Opcode::Sret) => Action::Return,
+            (_, Opcode::For) => {
                 self.open_loops.push(position);
                 Action::For(self.open_loops.len() - 1)
             }
-            (_, "NEXT") => self.open_loops.pop().map_or(Action::Nothing, |at| Action::Next(self.open_loops.len(), at)),
-            (_, mnemonic @ ("EI" | "DI")) => Action::EnableInterrupts(mnemonic == "EI"),
-            (_, "WDT") => Action::RestartWatchdog,
-            (_, "END" | "FEND" | "IRET") => Action::End,
-            (_, "SET" | "OUT") if names_state && !self.step_states.is_empty() => {
+            (_, Opcode::Next) => {
+                self.open_loops.pop().map_or(Action::Nothing, |at| Action::Next(self.open_loops.len(), at))
+            }
+            (_, op @ (Opcode::Ei | Opcode::Di)) => Action::EnableInterrupts(op == Opcode::Ei),
+            (_, Opcode::Wdt) => Action::RestartWatchdog,
+            (_, Opcode::End | Opcode::Fend | Opcode::Iret) => Action::End,
+            (_, Opcode::Set | Opcode::Out) if names_state && !self.step_states.is_empty() => {
                 arguments.extend_from_slice(&self.step_states);
                 Action::Run(instructions::transfer_state)
             }
@@ -190,13 +192,13 @@ impl Translator {
     /// The first STL of a row stands for all of them.
     fn step(&mut self, all: &[Instruction], position: usize, arguments: &mut Vec<Argument>) -> Action {
         let (before, onward) = all.split_at(position);
-        if before.last().is_some_and(is("STL")) {
+        if before.last().is_some_and(is(Opcode::Stl)) {
             return Action::Nothing;
         }
-        let merged = onward.iter().take_while(|it| is("STL")(it));
+        let merged = onward.iter().take_while(|it| is(Opcode::Stl)(it));
         *arguments = merged.flat_map(Argument::all).collect();
         self.step_states.clone_from(arguments);
-        let body = onward.iter().skip(arguments.len()).take_while(|it| !is("STL")(it) && !is("RET")(it));
+        let body = onward.iter().skip(arguments.len()).take_while(|it| !is(Opcode::Stl)(it) && !is(Opcode::Ret)(it));
         Action::Step(position + arguments.len() + body.count())
     }
 }

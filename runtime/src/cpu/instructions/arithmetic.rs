@@ -1,5 +1,7 @@
 //! Integer arithmetic and logic.
 
+use softfx_ladder::table::Opcode;
+
 use super::Functions;
 use crate::cpu::machine::{Call, Fault, Outcome};
 use crate::cpu::memory::{Bit, Cell, Memory, Word, special};
@@ -7,23 +9,23 @@ use crate::cpu::memory::{Bit, Cell, Memory, Word, special};
 const RANDOM_SEED: Word = special::d(8310);
 
 pub(super) const ACTIONS: Functions = &[
-    ("ADD", |call| sum(call, Operator::Add)),
-    ("SUB", |call| sum(call, Operator::Subtract)),
-    ("MUL", mul),
-    ("DIV", div),
-    ("INC", |call| call.update(0, |value| Operator::Add.apply(value, 1) as i32)),
-    ("DEC", |call| call.update(0, |value| Operator::Subtract.apply(value, 1) as i32)),
-    ("WAND", |call| calculate(call, Operator::And).map(drop)),
-    ("WOR", |call| calculate(call, Operator::Or).map(drop)),
-    ("WXOR", |call| calculate(call, Operator::Xor).map(drop)),
-    ("NEG", |call| call.update(0, i32::wrapping_neg)),
-    ("SQR", sqr),
-    ("LIMIT", |call| call.store(3, limited(call)?.1)),
-    ("BAND", |call| limited(call).and_then(|(value, held)| call.store(3, value.wrapping_sub(held)))),
-    ("ZONE", zone),
-    ("SCL", |call| scale(call, |point, _| (2 * point, 2 * point + 1))),
-    ("SCL2", |call| scale(call, |point, points| (point, points + point))),
-    ("RND", rnd),
+    (Opcode::Add, |call| sum(call, Operator::Add)),
+    (Opcode::Sub, |call| sum(call, Operator::Subtract)),
+    (Opcode::Mul, mul),
+    (Opcode::Div, div),
+    (Opcode::Inc, |call| call.update(0, |value| Operator::Add.apply(value, 1) as i32)),
+    (Opcode::Dec, |call| call.update(0, |value| Operator::Subtract.apply(value, 1) as i32)),
+    (Opcode::Wand, |call| calculate(call, Operator::And).map(drop)),
+    (Opcode::Wor, |call| calculate(call, Operator::Or).map(drop)),
+    (Opcode::Wxor, |call| calculate(call, Operator::Xor).map(drop)),
+    (Opcode::Neg, |call| call.update(0, i32::wrapping_neg)),
+    (Opcode::Sqr, sqr),
+    (Opcode::Limit, |call| call.store(3, limited(call)?.1)),
+    (Opcode::Band, |call| limited(call).and_then(|(value, held)| call.store(3, value.wrapping_sub(held)))),
+    (Opcode::Zone, zone),
+    (Opcode::Scl, |call| scale(call, |point, _| (2 * point, 2 * point + 1))),
+    (Opcode::Scl2, |call| scale(call, |point, points| (point, points + point))),
+    (Opcode::Rnd, rnd),
 ];
 
 /// What the instructions with two sources and one result compute.

@@ -1,6 +1,7 @@
 //! Instructions that work through a block of registers.
 
 use softfx_ladder::table::Comparison::{self, *};
+use softfx_ladder::table::Opcode;
 
 use super::{
     Functions, holds,
@@ -14,23 +15,24 @@ const SORT_FALLING: Bit = special::m(8165);
 const MAX_ROWS: usize = 32;
 
 pub(super) const ACTIONS: Functions = &[
-    ("MEAN", mean),
-    ("WSUM", wsum),
-    ("SER", ser),
-    ("BK+", |call| combine(call, i32::wrapping_add)),
-    ("BK-", |call| combine(call, i32::wrapping_sub)),
-    ("BKCMP=", |call| compare(call, Equal)),
-    ("BKCMP>", |call| compare(call, Greater)),
-    ("BKCMP<", |call| compare(call, Less)),
-    ("BKCMP<>", |call| compare(call, Unequal)),
-    ("BKCMP<=", |call| compare(call, AtMost)),
-    ("BKCMP>=", |call| compare(call, AtLeast)),
-    ("WTOB", wtob),
-    ("BTOW", btow),
-    ("UNI", uni),
-    ("DIS", dis),
+    (Opcode::Mean, mean),
+    (Opcode::Wsum, wsum),
+    (Opcode::Ser, ser),
+    (Opcode::BkAdd, |call| combine(call, i32::wrapping_add)),
+    (Opcode::BkSub, |call| combine(call, i32::wrapping_sub)),
+    (Opcode::BkcmpEqual, |call| compare(call, Equal)),
+    (Opcode::BkcmpGreater, |call| compare(call, Greater)),
+    (Opcode::BkcmpLess, |call| compare(call, Less)),
+    (Opcode::BkcmpUnequal, |call| compare(call, Unequal)),
+    (Opcode::BkcmpAtMost, |call| compare(call, AtMost)),
+    (Opcode::BkcmpAtLeast, |call| compare(call, AtLeast)),
+    (Opcode::Wtob, wtob),
+    (Opcode::Btow, btow),
+    (Opcode::Uni, uni),
+    (Opcode::Dis, dis),
 ];
-pub(super) const COILS: Functions = &[("SORT", |call| sort(call, false)), ("SORT2", |call| sort(call, true))];
+pub(super) const COILS: Functions =
+    &[(Opcode::Sort, |call| sort(call, false)), (Opcode::Sort2, |call| sort(call, true))];
 
 fn mean(call: &mut Call<'_>) -> Outcome {
     let source = at_most(call.source_onward(0)?, call.count(2, 1, 64)?);

@@ -1,5 +1,7 @@
 //! FROM, TO, RD3A and WR3A.
 
+use softfx_ladder::table::Opcode;
+
 use super::Functions;
 use crate::cpu::machine::peripherals::{BUFFER_WORDS, Buffer};
 use crate::cpu::machine::{Call, Fault, Machine, Outcome};
@@ -9,16 +11,16 @@ use crate::cpu::memory::Memory;
 const FIRST_OUTPUT: usize = 16;
 
 pub(super) const ACTIONS: Functions = &[
-    ("FROM", |call| {
+    (Opcode::From, |call| {
         let (address, count) = span(call)?;
         read(call, address, count)
     }),
-    ("TO", |call| {
+    (Opcode::To, |call| {
         let (address, count) = span(call)?;
         write(call, address, count)
     }),
-    ("RD3A", |call| read(call, call.count(1, 0, 99)?, 1)),
-    ("WR3A", |call| write(call, FIRST_OUTPUT + call.count(1, 0, 99)?, 1)),
+    (Opcode::Rd3a, |call| read(call, call.count(1, 0, 99)?, 1)),
+    (Opcode::Wr3a, |call| write(call, FIRST_OUTPUT + call.count(1, 0, 99)?, 1)),
 ];
 
 fn words_each(call: &Call<'_>) -> usize {

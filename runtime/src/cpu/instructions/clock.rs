@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use softfx_ladder::table::Opcode;
+
 use super::{
     Functions,
     transfer::{compared, zoned},
@@ -13,16 +15,16 @@ const HOUR: i32 = 3600;
 const DAY: i32 = 24 * HOUR;
 
 pub(super) const ACTIONS: Functions = &[
-    ("TCMP", tcmp),
-    ("TZCP", |call| call.store_all(3, zoned(time(call, 0)?, time(call, 1)?, time(call, 2)?))),
-    ("TADD", |call| store_time(call, time(call, 0)? + time(call, 1)?)),
-    ("TSUB", |call| store_time(call, time(call, 0)? - time(call, 1)?)),
-    ("HTOS", htos),
-    ("STOH", stoh),
-    ("TRD", trd),
-    ("TWR", twr),
+    (Opcode::Tcmp, tcmp),
+    (Opcode::Tzcp, |call| call.store_all(3, zoned(time(call, 0)?, time(call, 1)?, time(call, 2)?))),
+    (Opcode::Tadd, |call| store_time(call, time(call, 0)? + time(call, 1)?)),
+    (Opcode::Tsub, |call| store_time(call, time(call, 0)? - time(call, 1)?)),
+    (Opcode::Htos, htos),
+    (Opcode::Stoh, stoh),
+    (Opcode::Trd, trd),
+    (Opcode::Twr, twr),
 ];
-pub(super) const COILS: Functions = &[("HOUR", hour)];
+pub(super) const COILS: Functions = &[(Opcode::Hour, hour)];
 
 fn seconds([hours, minutes, seconds]: [i32; 3], most_hours: i32, operand: usize) -> Outcome<i32> {
     let exists = (0..=most_hours).contains(&hours) && (0..60).contains(&minutes) && (0..60).contains(&seconds);

@@ -1,5 +1,6 @@
 //! OUT, SET, RST, PLS and PLF.
 
+use softfx_ladder::table::Opcode;
 use softfx_ladder::{Area, Instruction};
 
 use super::{Function, Functions, counters};
@@ -9,14 +10,14 @@ use crate::cpu::memory::{
     special,
 };
 
-pub(super) const ACTIONS: Functions = &[("SET", |call| call.store(0, 1)), ("RST", |call| call.store(0, 0))];
+pub(super) const ACTIONS: Functions = &[(Opcode::Set, |call| call.store(0, 1)), (Opcode::Rst, |call| call.store(0, 0))];
 pub(super) const COILS: Functions = &[
-    ("OUT", out),
-    ("PLS", |call| {
+    (Opcode::Out, out),
+    (Opcode::Pls, |call| {
         let rose = call.edge.rose(call.power);
         pulse(call, rose)
     }),
-    ("PLF", |call| {
+    (Opcode::Plf, |call| {
         let fell = call.edge.fell(call.power);
         pulse(call, fell)
     }),
@@ -25,11 +26,11 @@ pub(super) const COILS: Functions = &[
 /// OUT and RST of a timer or counter are instructions of their own.
 pub(super) fn by_device(instruction: &Instruction) -> Option<(Function, bool)> {
     let area = instruction.operands().first()?.device()?.area();
-    let function: Function = match (instruction.row().mnemonic(), area) {
-        ("OUT", Area::T) => out_timer,
-        ("OUT", Area::C) => counters::out,
-        ("OUT", Area::LongC | Area::Lc) => counters::out_long,
-        ("RST", _) if area.counts() => reset_counting,
+    let function: Function = match (instruction.opcode(), area) {
+        (Opcode::Out, Area::T) => out_timer,
+        (Opcode::Out, Area::C) => counters::out,
+        (Opcode::Out, Area::LongC | Area::Lc) => counters::out_long,
+        (Opcode::Rst, _) if area.counts() => reset_counting,
         _ => return None,
     };
     Some((function, true))

@@ -1,5 +1,7 @@
 //! Numbers as text and in other codes, and check sums.
 
+use softfx_ladder::table::Opcode;
+
 use super::text::Operands;
 use super::{
     Functions,
@@ -13,15 +15,15 @@ const MAX_BYTES: usize = 256;
 const NOT_A_NUMBER: Fault = Fault::value(0, "the text is not a sign and digits");
 
 pub(super) const ACTIONS: Functions = &[
-    ("VAL", val),
-    ("DABIN", dabin),
-    ("BINDA", binda),
-    ("ASCI", asci),
-    ("HEX", hex),
-    ("CCD", ccd),
-    ("CRC", crc),
-    ("GRY", |call| natural(call).and_then(|value| call.store(1, value ^ value >> 1))),
-    ("GBIN", |call| natural(call).and_then(|gray| call.store(1, (0..31).fold(0, |value, n| value ^ gray >> n)))),
+    (Opcode::Val, val),
+    (Opcode::Dabin, dabin),
+    (Opcode::Binda, binda),
+    (Opcode::Asci, asci),
+    (Opcode::Hex, hex),
+    (Opcode::Ccd, ccd),
+    (Opcode::Crc, crc),
+    (Opcode::Gry, |call| natural(call).and_then(|value| call.store(1, value ^ value >> 1))),
+    (Opcode::Gbin, |call| natural(call).and_then(|gray| call.store(1, (0..31).fold(0, |value, n| value ^ gray >> n)))),
 ];
 
 fn natural(call: &Call<'_>) -> Outcome<i32> {

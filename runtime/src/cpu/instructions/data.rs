@@ -1,22 +1,23 @@
 //! Bits within words, annunciators and index registers.
 
 use softfx_ladder::Area;
+use softfx_ladder::table::Opcode;
 
 use super::{Functions, transfer::ANY_COUNT};
 use crate::cpu::machine::{Call, Fault, Outcome};
 use crate::cpu::memory::{Block, Word, layout, special};
 
 pub(super) const ACTIONS: Functions = &[
-    ("DECO", deco),
-    ("ENCO", enco),
-    ("SUM", sum),
-    ("BON", |call| call.store(1, call.number(0)? >> call.count(2, 0, call.bits() as usize - 1)?)),
-    ("SEGD", segd),
-    ("ANR", anr),
-    ("ZPUSH", zpush),
-    ("ZPOP", zpop),
+    (Opcode::Deco, deco),
+    (Opcode::Enco, enco),
+    (Opcode::Sum, sum),
+    (Opcode::Bon, |call| call.store(1, call.number(0)? >> call.count(2, 0, call.bits() as usize - 1)?)),
+    (Opcode::Segd, segd),
+    (Opcode::Anr, anr),
+    (Opcode::Zpush, zpush),
+    (Opcode::Zpop, zpop),
 ];
-pub(super) const COILS: Functions = &[("ANS", ans)];
+pub(super) const COILS: Functions = &[(Opcode::Ans, ans)];
 
 /// Segments a to g of 0 to F.
 const SEGMENTS: [u8; 16] =

@@ -1,5 +1,7 @@
 //! Floating-point arithmetic. It is done in double precision and rounded once.
 
+use softfx_ladder::table::Opcode;
+
 use super::{
     Functions,
     transfer::{compared, zoned},
@@ -8,28 +10,30 @@ use crate::cpu::machine::{Call, Fault, Outcome};
 use crate::cpu::memory::special;
 
 pub(super) const ACTIONS: Functions = &[
-    ("FLT", |call| call.store_float(1, call.number(0)? as f32)),
-    ("INT", int),
-    ("ECMP", |call| call.store_all(2, compared(call.float(0)?, call.float(1)?))),
-    ("EZCP", |call| call.store_all(3, zoned(call.float(0)?, call.float(1)?, call.float(2)?))),
-    ("EMOV", |call| call.store_float(1, call.raw_float(0)?)),
-    ("EADD", |call| call.store_with_flags(2, call.float(0)? + call.float(1)?)),
-    ("ESUB", |call| call.store_with_flags(2, call.float(0)? - call.float(1)?)),
-    ("EMUL", |call| call.store_with_flags(2, call.float(0)? * call.float(1)?)),
-    ("EDIV", ediv),
-    ("EXP", |call| function(call, |x| Some(x.exp()).filter(|&y| y >= f32::MIN_POSITIVE.into()).unwrap_or(f64::NAN))),
-    ("LOGE", |call| function(call, f64::ln)),
-    ("LOG10", |call| function(call, f64::log10)),
-    ("ESQR", esqr),
-    ("ENEG", |call| call.store_float(0, 0.0 - call.float(0)? as f32)),
-    ("SIN", |call| function(call, f64::sin)),
-    ("COS", |call| function(call, f64::cos)),
-    ("TAN", |call| function(call, f64::tan)),
-    ("ASIN", |call| function(call, f64::asin)),
-    ("ACOS", |call| function(call, f64::acos)),
-    ("ATAN", |call| function(call, f64::atan)),
-    ("RAD", |call| function(call, f64::to_radians)),
-    ("DEG", |call| function(call, f64::to_degrees)),
+    (Opcode::Flt, |call| call.store_float(1, call.number(0)? as f32)),
+    (Opcode::Int, int),
+    (Opcode::Ecmp, |call| call.store_all(2, compared(call.float(0)?, call.float(1)?))),
+    (Opcode::Ezcp, |call| call.store_all(3, zoned(call.float(0)?, call.float(1)?, call.float(2)?))),
+    (Opcode::Emov, |call| call.store_float(1, call.raw_float(0)?)),
+    (Opcode::Eadd, |call| call.store_with_flags(2, call.float(0)? + call.float(1)?)),
+    (Opcode::Esub, |call| call.store_with_flags(2, call.float(0)? - call.float(1)?)),
+    (Opcode::Emul, |call| call.store_with_flags(2, call.float(0)? * call.float(1)?)),
+    (Opcode::Ediv, ediv),
+    (Opcode::Exp, |call| {
+        function(call, |x| Some(x.exp()).filter(|&y| y >= f32::MIN_POSITIVE.into()).unwrap_or(f64::NAN))
+    }),
+    (Opcode::Loge, |call| function(call, f64::ln)),
+    (Opcode::Log10, |call| function(call, f64::log10)),
+    (Opcode::Esqr, esqr),
+    (Opcode::Eneg, |call| call.store_float(0, 0.0 - call.float(0)? as f32)),
+    (Opcode::Sin, |call| function(call, f64::sin)),
+    (Opcode::Cos, |call| function(call, f64::cos)),
+    (Opcode::Tan, |call| function(call, f64::tan)),
+    (Opcode::Asin, |call| function(call, f64::asin)),
+    (Opcode::Acos, |call| function(call, f64::acos)),
+    (Opcode::Atan, |call| function(call, f64::atan)),
+    (Opcode::Rad, |call| function(call, f64::to_radians)),
+    (Opcode::Deg, |call| function(call, f64::to_degrees)),
 ];
 
 impl Call<'_> {

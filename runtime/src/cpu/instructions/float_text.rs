@@ -2,13 +2,16 @@
 
 use std::io::Write;
 
+use softfx_ladder::table::Opcode;
+
 use super::text::Operands;
 use super::{Functions, strings::format_number};
 use crate::cpu::machine::{Call, Fault, Outcome};
 
 const WIDEST: usize = 24;
 
-pub(super) const ACTIONS: Functions = &[("ESTR", estr), ("EVAL", eval), ("EBCD", ebcd), ("EBIN", ebin)];
+pub(super) const ACTIONS: Functions =
+    &[(Opcode::Estr, estr), (Opcode::Eval, eval), (Opcode::Ebcd, ebcd), (Opcode::Ebin, ebin)];
 
 /// The size of a real number as `digits` x 10^`power`, with the fewest digits that tell it from its neighbours.
 /// So 1.005 is 1005 x 10^-3, as its user typed it, and not the binary fraction just below.

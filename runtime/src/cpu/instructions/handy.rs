@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use softfx_ladder::table::Opcode;
+
 use super::{Functions, coils::unless_off, transfer::ANY_COUNT};
 use crate::cpu::machine::{Call, Outcome};
 use crate::cpu::memory::{Bit, layout, special};
@@ -9,14 +11,14 @@ use crate::cpu::memory::{Bit, layout, special};
 const HOLD_RAMP: Bit = special::m(8026);
 const MAX_OUTPUTS: usize = 64;
 
-pub(super) const ACTIONS: Functions = &[("ALT", |call| call.update(0, |bit| bit ^ 1)), ("ABSD", absd)];
+pub(super) const ACTIONS: Functions = &[(Opcode::Alt, |call| call.update(0, |bit| bit ^ 1)), (Opcode::Absd, absd)];
 pub(super) const COILS: Functions = &[
-    ("INCD", |call| quiet_when_off(call, incd)),
-    ("TTMR", |call| quiet_when_off(call, ttmr)),
-    ("STMR", |call| quiet_when_off(call, stmr)),
-    ("RAMP", ramp),
-    ("TKY", |call| quiet_when_off(call, tky)),
-    ("DUTY", duty),
+    (Opcode::Incd, |call| quiet_when_off(call, incd)),
+    (Opcode::Ttmr, |call| quiet_when_off(call, ttmr)),
+    (Opcode::Stmr, |call| quiet_when_off(call, stmr)),
+    (Opcode::Ramp, ramp),
+    (Opcode::Tky, |call| quiet_when_off(call, tky)),
+    (Opcode::Duty, duty),
 ];
 
 fn quiet_when_off(call: &mut Call<'_>, coil: super::Function) -> Outcome {

@@ -3,11 +3,13 @@
 use std::time::Duration;
 
 use softfx_ladder::Area;
+use softfx_ladder::table::Opcode;
 
 use super::{Functions, coils::unless_off};
 use crate::cpu::machine::{Call, Edge, Fault, Outcome};
 
-pub(super) const COILS: Functions = &[("HSCS", set), ("HSCR", reset), ("HSZ", zone), ("SPD", speed), ("PWM", modulate)];
+pub(super) const COILS: Functions =
+    &[(Opcode::Hscs, set), (Opcode::Hscr, reset), (Opcode::Hsz, zone), (Opcode::Spd, speed), (Opcode::Pwm, modulate)];
 
 /// The value that a count has given the counter at this position since the last scan, if the rung is on.
 fn counted(call: &mut Call<'_>, position: usize) -> Outcome<Option<i32>> {

@@ -36,7 +36,10 @@ pub(crate) use coils::transfer_state;
 pub(crate) use counters::{drive as drive_counter, inputs as counter_inputs};
 pub(crate) use in_place::{InPlace, Places};
 use indexmap::IndexMap;
-use softfx_ladder::{Instruction, table::Comparison};
+use softfx_ladder::{
+    Instruction,
+    table::{Comparison, Opcode},
+};
 pub(crate) use strings::StringOperation;
 pub(crate) use text::WORDS_FOR_ANY_STRING;
 
@@ -55,7 +58,7 @@ pub(crate) enum Condition {
     Always,
 }
 
-type Functions = &'static [(&'static str, Function)];
+type Functions = &'static [(Opcode, Function)];
 
 const ACTIONS: &[Functions] = &[
     coils::ACTIONS,
@@ -86,9 +89,9 @@ const COILS: &[Functions] = &[
     serial::COILS,
 ];
 
-static BY_MNEMONIC: LazyLock<IndexMap<&str, (Function, bool)>> = LazyLock::new(|| {
+static BY_OP: LazyLock<IndexMap<Opcode, (Function, bool)>> = LazyLock::new(|| {
     let listed = |families: &'static [Functions], is_coil| {
-        families.iter().copied().flatten().map(move |&(mnemonic, function)| (mnemonic, (function, is_coil)))
+        families.iter().copied().flatten().map(move |&(op, function)| (op, (function, is_coil)))
     };
     listed(ACTIONS, false).chain(listed(COILS, true)).collect()
 });
@@ -97,9 +100,7 @@ static BY_MNEMONIC: LazyLock<IndexMap<&str, (Function, bool)>> = LazyLock::new(|
 pub(crate) fn function(instruction: &Instruction) -> (Function, bool) {
     // A test keeps the table and these lists in step.
     let missing: Function = |_| Err(Fault::value(usize::MAX, "this build cannot run the instruction"));
-    coils::by_device(instruction)
-        .or_else(|| BY_MNEMONIC.get(instruction.row().mnemonic()).copied())
-        .unwrap_or((missing, false))
+    coils::by_device(instruction).or_else(|| BY_OP.get(&instruction.opcode()).copied()).unwrap_or((missing, false))
 }
 
 #[inline]

@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use softfx_ladder::Area;
+use softfx_ladder::table::Opcode;
 
 use super::Functions;
 use crate::cpu::machine::peripherals::channel::{Channel, Failure, Query, Task};
 use crate::cpu::machine::{Argument, Call, Fault, Machine, Outcome};
 use crate::cpu::memory::{Block, Cell, Memory, special};
 
-pub(super) const COILS: Functions = &[("ADPRW", adprw)];
+pub(super) const COILS: Functions = &[(Opcode::Adprw, adprw)];
 
 /// Codes for D8402.
 const NO_ADAPTER: u16 = 201;

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use softfx_ladder::Area;
+use softfx_ladder::table::Opcode;
 
 use super::Functions;
 use crate::cpu::machine::{Call, Outcome};
 use crate::cpu::memory::{Bit, layout, special};
 
-pub(super) const ACTIONS: Functions = &[("IST", ist)];
+pub(super) const ACTIONS: Functions = &[(Opcode::Ist, ist)];
 
 const TRANSFER_START: Bit = special::m(8041);
 const START_PULSE: Bit = special::m(8042);

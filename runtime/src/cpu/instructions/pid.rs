@@ -2,11 +2,13 @@
 
 use std::time::Duration;
 
+use softfx_ladder::table::Opcode;
+
 use super::Functions;
 use crate::cpu::machine::{Call, Fault, Outcome};
 use crate::cpu::memory::{Block, Memory};
 
-pub(super) const ACTIONS: Functions = &[("PID", pid)];
+pub(super) const ACTIONS: Functions = &[(Opcode::Pid, pid)];
 
 const SETTINGS: usize = 2;
 /// In the settings block: 0 before the first run, then the history, the input and output limits, and the alarms.

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use softfx_ladder::table::Opcode;
 use softfx_ladder::{Area, Base, Device};
 
 use super::Functions;
@@ -16,14 +17,14 @@ use crate::cpu::memory::{
 };
 
 pub(super) const COILS: Functions = &[
-    ("PLSY", |call| drive(call, Kind { output: 2, direction: None, plan: plsy, follows_hz: true })),
-    ("PLSR", |call| drive(call, Kind { output: 3, direction: None, plan: plsr, follows_hz: false })),
-    ("PLSV", |call| drive(call, Kind { output: 1, direction: Some(2), plan: plsv, follows_hz: true })),
-    ("DRVI", |call| drive(call, Kind { output: 2, direction: Some(3), plan: drvi, follows_hz: false })),
-    ("DRVA", |call| drive(call, Kind { output: 2, direction: Some(3), plan: drva, follows_hz: false })),
-    ("DVIT", |call| drive(call, Kind { output: 2, direction: Some(3), plan: dvit, follows_hz: false })),
-    ("ZRN", |call| drive(call, Kind { output: 3, direction: None, plan: zrn, follows_hz: false })),
-    ("DSZR", |call| drive(call, Kind { output: 2, direction: Some(3), plan: dszr, follows_hz: false })),
+    (Opcode::Plsy, |call| drive(call, Kind { output: 2, direction: None, plan: plsy, follows_hz: true })),
+    (Opcode::Plsr, |call| drive(call, Kind { output: 3, direction: None, plan: plsr, follows_hz: false })),
+    (Opcode::Plsv, |call| drive(call, Kind { output: 1, direction: Some(2), plan: plsv, follows_hz: true })),
+    (Opcode::Drvi, |call| drive(call, Kind { output: 2, direction: Some(3), plan: drvi, follows_hz: false })),
+    (Opcode::Drva, |call| drive(call, Kind { output: 2, direction: Some(3), plan: drva, follows_hz: false })),
+    (Opcode::Dvit, |call| drive(call, Kind { output: 2, direction: Some(3), plan: dvit, follows_hz: false })),
+    (Opcode::Zrn, |call| drive(call, Kind { output: 3, direction: None, plan: zrn, follows_hz: false })),
+    (Opcode::Dszr, |call| drive(call, Kind { output: 2, direction: Some(3), plan: dszr, follows_hz: false })),
 ];
 
 struct Kind {

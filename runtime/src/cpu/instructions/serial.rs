@@ -1,5 +1,7 @@
 //! RS and RS2: messages of text or bytes on a serial channel.
 
+use softfx_ladder::table::Opcode;
+
 use super::Functions;
 use crate::cpu::machine::peripherals::{
     channel::{Channel, Sending, Task},
@@ -11,7 +13,8 @@ use crate::cpu::memory::{
     special::{d, m},
 };
 
-pub(super) const COILS: Functions = &[("RS", |call| transfer(call, false)), ("RS2", |call| transfer(call, true))];
+pub(super) const COILS: Functions =
+    &[(Opcode::Rs, |call| transfer(call, false)), (Opcode::Rs2, |call| transfer(call, true))];
 
 /// The last two digits of D8063.
 const OVERRUN: i16 = 1;

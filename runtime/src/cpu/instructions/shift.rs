@@ -1,5 +1,7 @@
 //! Rotations, shifts, queues and tables.
 
+use softfx_ladder::table::Opcode;
+
 use super::{Functions, transfer::ANY_COUNT};
 use crate::cpu::machine::{Call, Fault, Outcome};
 use crate::cpu::memory::{Block, special};
@@ -12,21 +14,21 @@ enum Toward {
 use Toward::{Left, Right};
 
 pub(super) const ACTIONS: Functions = &[
-    ("ROR", |call| rotate(call, Right, false)),
-    ("ROL", |call| rotate(call, Left, false)),
-    ("RCR", |call| rotate(call, Right, true)),
-    ("RCL", |call| rotate(call, Left, true)),
-    ("SFR", |call| shift_word(call, Right)),
-    ("SFL", |call| shift_word(call, Left)),
-    ("SFTR", |call| shift_block(call, Right, 1024)),
-    ("SFTL", |call| shift_block(call, Left, 1024)),
-    ("WSFR", |call| shift_block(call, Right, 512)),
-    ("WSFL", |call| shift_block(call, Left, 512)),
-    ("SFWR", sfwr),
-    ("SFRD", |call| take_entry(call, true)),
-    ("POP", |call| take_entry(call, false)),
-    ("FDEL", fdel),
-    ("FINS", fins),
+    (Opcode::Ror, |call| rotate(call, Right, false)),
+    (Opcode::Rol, |call| rotate(call, Left, false)),
+    (Opcode::Rcr, |call| rotate(call, Right, true)),
+    (Opcode::Rcl, |call| rotate(call, Left, true)),
+    (Opcode::Sfr, |call| shift_word(call, Right)),
+    (Opcode::Sfl, |call| shift_word(call, Left)),
+    (Opcode::Sftr, |call| shift_block(call, Right, 1024)),
+    (Opcode::Sftl, |call| shift_block(call, Left, 1024)),
+    (Opcode::Wsfr, |call| shift_block(call, Right, 512)),
+    (Opcode::Wsfl, |call| shift_block(call, Left, 512)),
+    (Opcode::Sfwr, sfwr),
+    (Opcode::Sfrd, |call| take_entry(call, true)),
+    (Opcode::Pop, |call| take_entry(call, false)),
+    (Opcode::Fdel, fdel),
+    (Opcode::Fins, fins),
 ];
 
 fn rotate(call: &mut Call<'_>, toward: Toward, through_carry: bool) -> Outcome {

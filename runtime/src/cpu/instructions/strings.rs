@@ -1,5 +1,7 @@
 //! The string instructions. docs/strings.md gives their rules.
 
+use softfx_ladder::table::Opcode;
+
 use super::{
     Functions,
     text::{Operands, Text, position},
@@ -7,16 +9,16 @@ use super::{
 use crate::cpu::machine::{Call, Fault, Outcome};
 
 pub(super) const ACTIONS: Functions = &[
-    ("LEN", |call| StringOperation::Len.apply(call)),
-    ("LEFT", |call| StringOperation::Left.apply(call)),
-    ("RIGHT", |call| StringOperation::Right.apply(call)),
-    ("MIDR", |call| StringOperation::Midr.apply(call)),
-    ("MIDW", |call| StringOperation::Midw.apply(call)),
-    ("$MOV", |call| StringOperation::Move.apply(call)),
-    ("$+", |call| StringOperation::Join.apply(call)),
-    ("INSTR", |call| StringOperation::Instr.apply(call)),
-    ("STR", str),
-    ("ASC", asc),
+    (Opcode::Len, |call| StringOperation::Len.apply(call)),
+    (Opcode::Left, |call| StringOperation::Left.apply(call)),
+    (Opcode::Right, |call| StringOperation::Right.apply(call)),
+    (Opcode::Midr, |call| StringOperation::Midr.apply(call)),
+    (Opcode::Midw, |call| StringOperation::Midw.apply(call)),
+    (Opcode::StringMov, |call| StringOperation::Move.apply(call)),
+    (Opcode::StringAdd, |call| StringOperation::Join.apply(call)),
+    (Opcode::Instr, |call| StringOperation::Instr.apply(call)),
+    (Opcode::Str, str),
+    (Opcode::Asc, asc),
 ];
 
 /// The instructions that the fast path runs too. The tags are far apart for the same reason as those of its ops.
@@ -34,10 +36,18 @@ pub(crate) enum StringOperation {
 }
 
 impl StringOperation {
-    pub(crate) fn named(mnemonic: &str) -> Option<Self> {
-        use StringOperation::*;
-        let mut in_order = ACTIONS.iter().zip([Len, Left, Right, Midr, Midw, Move, Join, Instr]);
-        in_order.find(|((name, _), _)| *name == mnemonic).map(|(_, operation)| operation)
+    pub(crate) fn of(op: Opcode) -> Option<Self> {
+        Some(match op {
+            Opcode::Len => Self::Len,
+            Opcode::Left => Self::Left,
+            Opcode::Right => Self::Right,
+            Opcode::Midr => Self::Midr,
+            Opcode::Midw => Self::Midw,
+            Opcode::StringMov => Self::Move,
+            Opcode::StringAdd => Self::Join,
+            Opcode::Instr => Self::Instr,
+            _ => return None,
+        })
     }
 
     #[inline(always)]

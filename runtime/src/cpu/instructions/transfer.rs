@@ -1,6 +1,7 @@
 //! Moves and comparisons.
 
 use softfx_ladder::Area;
+use softfx_ladder::table::Opcode;
 
 use super::Functions;
 use crate::cpu::machine::{Call, Fault, Outcome};
@@ -12,22 +13,24 @@ const HEXADECIMAL_SMOV: Bit = special::m(8168);
 const NOT_DECIMAL: &str = "the value is negative or has too many digits";
 
 pub(super) const ACTIONS: Functions = &[
-    ("MOV", |call| call.store(1, call.number(0)?)),
-    ("BMOV", bmov),
-    ("FMOV", fmov),
-    ("ZRST", zrst),
-    ("CMP", |call| call.store_all(2, compared(call.number(0)?, call.number(1)?))),
-    ("ZCP", |call| call.store_all(3, zoned(call.number(0)?, call.number(1)?, call.number(2)?))),
-    ("SMOV", smov),
-    ("CML", |call| call.store(1, !call.number(0)?)),
-    ("XCH", xch),
-    ("BCD", |call| call.store(1, to_bcd(call.number(0)?, call.bits() / 4).ok_or(Fault::value(0, NOT_DECIMAL))? as i32)),
-    ("BIN", |call| {
+    (Opcode::Mov, |call| call.store(1, call.number(0)?)),
+    (Opcode::Bmov, bmov),
+    (Opcode::Fmov, fmov),
+    (Opcode::Zrst, zrst),
+    (Opcode::Cmp, |call| call.store_all(2, compared(call.number(0)?, call.number(1)?))),
+    (Opcode::Zcp, |call| call.store_all(3, zoned(call.number(0)?, call.number(1)?, call.number(2)?))),
+    (Opcode::Smov, smov),
+    (Opcode::Cml, |call| call.store(1, !call.number(0)?)),
+    (Opcode::Xch, xch),
+    (Opcode::Bcd, |call| {
+        call.store(1, to_bcd(call.number(0)?, call.bits() / 4).ok_or(Fault::value(0, NOT_DECIMAL))? as i32)
+    }),
+    (Opcode::Bin, |call| {
         call.store(1, from_bcd(call.unsigned(call.number(0)?)).ok_or(Fault::value(0, "a digit is above 9"))?)
     }),
-    ("PRUN", prun),
-    ("SWAP", |call| call.update(0, swap_bytes)),
-    ("HCMOV", hcmov),
+    (Opcode::Prun, prun),
+    (Opcode::Swap, |call| call.update(0, swap_bytes)),
+    (Opcode::Hcmov, hcmov),
 ];
 
 /// The first `count` elements, or as many as there are.

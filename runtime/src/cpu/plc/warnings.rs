@@ -2,6 +2,7 @@
 
 use std::{collections::HashSet, time::Duration};
 
+use softfx_ladder::table::Opcode;
 use softfx_ladder::{Area, Base, Code, Cpu, Device, Diagnostic, Hardware, Instruction, Program, Report};
 
 use crate::cpu::memory::{Block, special};
@@ -66,16 +67,14 @@ impl Surroundings {
         let count = usize::from(last.number() - first.number()) + 1;
         let written = Block::new(&Base::Device(first), first.area().words())?.take(count)?;
         // Clearing a whole range at the start is usual, and harmless.
-        (instruction.row().mnemonic() != "ZRST" && self.online_bits.iter().any(|bit| bit.overlaps(&written))).then(
-            || {
-                let message = format!("`{instruction}` writes a bit that is a field device's `online`");
-                Diagnostic::warning(
-                    Code::DoubleCoil,
-                    message,
-                    "in plc.toml, choose a relay that the program does not write",
-                )
-            },
-        )
+        (instruction.opcode() != Opcode::Zrst && self.online_bits.iter().any(|bit| bit.overlaps(&written))).then(|| {
+            let message = format!("`{instruction}` writes a bit that is a field device's `online`");
+            Diagnostic::warning(
+                Code::DoubleCoil,
+                message,
+                "in plc.toml, choose a relay that the program does not write",
+            )
+        })
     }
 
     fn meaningless(&self, devices: &[Device]) -> Option<Diagnostic> {

@@ -1,6 +1,9 @@
 //! Recognises the instructions whose operands allow a form of their own.
 
-use softfx_ladder::{Area, Device, Instruction, table::Data};
+use softfx_ladder::{
+    Area, Device, Instruction,
+    table::{Data, Opcode},
+};
 
 use super::{
     constants::Constants,
@@ -140,29 +143,29 @@ pub(super) fn number(argument: &Argument, wide: bool, constants: &mut Constants)
     }
 }
 
-fn words(mnemonic: &str, operation: &Operation, constants: &mut Constants) -> Option<Form> {
+fn words(op: Opcode, operation: &Operation, constants: &mut Constants) -> Option<Form> {
     let wide = operation.wide;
     let (target, sources) = operation.arguments.split_last()?;
     let [one, two] = [1, 2].map(|count| registers(target, wide, count));
-    let work = match (mnemonic, sources) {
-        ("RST", []) => {
+    let work = match (op, sources) {
+        (Opcode::Rst, []) => {
             return Some(Form::Move { from: Number::Register(constants.number(0, wide)?), to: Number::Register(one?) });
         }
-        ("MOV", [from]) => {
+        (Opcode::Mov, [from]) => {
             return Some(Form::Move { from: number(from, wide, constants)?, to: number(target, wide, constants)? });
         }
-        ("INC" | "DEC", []) => {
-            let sources = [one?, constants.number(if mnemonic == "INC" { 1 } else { -1 }, wide)?];
+        (Opcode::Inc | Opcode::Dec, []) => {
+            let sources = [one?, constants.number(if op == Opcode::Inc { 1 } else { -1 }, wide)?];
             return Some(Form::Words { work: Work::Increase(one?), sources: sources.map(Number::Register) });
         }
-        ("ADD", _) => Work::Add(one?),
-        ("SUB", _) => Work::Subtract(one?),
-        ("WAND", _) => Work::And(one?),
-        ("WOR", _) => Work::Or(one?),
-        ("WXOR", _) => Work::Xor(one?),
-        ("MUL", _) => Work::Multiply(two?),
-        ("DIV", _) => Work::Divide(two?),
-        ("CMP", _) => Work::Order(bits(target, 3)?),
+        (Opcode::Add, _) => Work::Add(one?),
+        (Opcode::Sub, _) => Work::Subtract(one?),
+        (Opcode::Wand, _) => Work::And(one?),
+        (Opcode::Wor, _) => Work::Or(one?),
+        (Opcode::Wxor, _) => Work::Xor(one?),
+        (Opcode::Mul, _) => Work::Multiply(two?),
+        (Opcode::Div, _) => Work::Divide(two?),
+        (Opcode::Cmp, _) => Work::Order(bits(target, 3)?),
         _ => return None,
     };
     let [left, right] = sources else { return None };
@@ -173,7 +176,7 @@ fn words(mnemonic: &str, operation: &Operation, constants: &mut Constants) -> Op
 fn string(instruction: &Instruction, operation: &Operation, constants: &mut Constants) -> Option<Form> {
     let row = instruction.row();
     let mut places = [Word(0); _];
-    let string_operation = StringOperation::named(row.mnemonic())?;
+    let string_operation = StringOperation::of(row.opcode())?;
     for ((place, argument), parameter) in places.iter_mut().zip(&operation.arguments).zip(row.parameters()) {
         let is_text = parameter.data() == Data::Text;
         *place = match argument {
@@ -190,22 +193,26 @@ fn string(instruction: &Instruction, operation: &Operation, constants: &mut Cons
 }
 
 pub(super) fn form(instruction: &Instruction, operation: &Operation, constants: &mut Constants) -> Form {
-    let mnemonic = instruction.row().mnemonic();
+    let op = instruction.opcode();
     let first = instruction.operands().first();
     let device = first.filter(|operand| operand.index.is_none()).and_then(|operand| operand.device());
-    let found = match (mnemonic, &*operation.arguments, device.filter(|device| device.area().counts())) {
-        ("OUT", [_, preset], Some(device)) => match device.area() {
+    let found = match (op, &*operation.arguments, device.filter(|device| device.area().counts())) {
+        (Opcode::Out, [_, preset], Some(device)) => match device.area() {
             Area::T => source(preset, false, constants).map(|preset| Form::Timer(device, preset)),
             Area::C => source(preset, false, constants).map(|preset| Form::Counter(device, preset)),
             _ => None,
         },
-        ("RST", _, Some(device)) => Some(Form::ResetCounting(device)),
-        ("OUT" | "SET", [to, from], _) => bit(from).zip(bit(to)).map(|(from, to)| Form::Transfer { from, to }),
-        ("OUT", [coil], _) => bit(coil).map(Form::Out),
-        ("SET", [coil], _) => bit(coil).map(Form::Set),
-        ("RST", [coil], _) if bit(coil).is_some() => bit(coil).map(Form::Reset),
-        ("PLS" | "PLF", [coil], _) => bit(coil).map(|relay| Form::Pulse { rising: mnemonic == "PLS", relay }),
-        _ => words(mnemonic, operation, constants).or_else(|| string(instruction, operation, constants)),
+        (Opcode::Rst, _, Some(device)) => Some(Form::ResetCounting(device)),
+        (Opcode::Out | Opcode::Set, [to, from], _) => {
+            bit(from).zip(bit(to)).map(|(from, to)| Form::Transfer { from, to })
+        }
+        (Opcode::Out, [coil], _) => bit(coil).map(Form::Out),
+        (Opcode::Set, [coil], _) => bit(coil).map(Form::Set),
+        (Opcode::Rst, [coil], _) if bit(coil).is_some() => bit(coil).map(Form::Reset),
+        (Opcode::Pls | Opcode::Plf, [coil], _) => {
+            bit(coil).map(|relay| Form::Pulse { rising: op == Opcode::Pls, relay })
+        }
+        _ => words(op, operation, constants).or_else(|| string(instruction, operation, constants)),
     };
     found.unwrap_or(Form::Call)
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use softfx_ladder::{
     Instruction, OpenBlock,
-    table::{Join, Role},
+    table::{Join, Opcode, Role},
 };
 
 use crate::cpu::engine::translate::{Action, Code};
@@ -48,7 +48,7 @@ pub(super) fn parts(instructions: &[Instruction], code: &Code) -> Vec<Part> {
         (Action::Read, _) => Part::Read,
         (Action::Pop, _) => Part::Pop,
         _ if action.is_logic() => Part::Logic,
-        _ if instruction.row().mnemonic() == "NOP" => Part::Nothing,
+        _ if instruction.opcode() == Opcode::Nop => Part::Nothing,
         (_, Role::Standalone | Role::Label) => Part::Flow { is_output: false },
         (Action::Run(_) | Action::Nothing, Role::Output | Role::Hardware(_)) => Part::Output,
         _ => Part::Flow { is_output: true },
