@@ -114,7 +114,10 @@ impl Engine {
         let mut pairs = self.predecessors.iter().zip(&self.code.operations);
         pairs.find_map(|(predecessor, operation)| {
             let predecessor = predecessor.filter(|it| it.from == old_position)?;
-            Some(Successor { step: operation.step, has_same_drive: predecessor.keeps_edge })
+            Some(Successor {
+                step: operation.step,
+                is_reached_as_before: predecessor.keeps_edge && predecessor.has_same_way,
+            })
         })
     }
 

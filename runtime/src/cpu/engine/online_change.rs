@@ -19,6 +19,8 @@ pub(super) struct Predecessor {
     pub(super) from: usize,
     /// What drives it is unchanged, so the level that it last saw still means something.
     pub(super) keeps_edge: bool,
+    /// The jumps, calls, labels and ends of the program are unchanged, and it stands between the same two.
+    pub(super) has_same_way: bool,
 }
 
 /// A new instruction must not fire just because its contacts are already on, so its edge memory starts unknown.
@@ -72,6 +74,7 @@ fn identities(program: &Program, code: &Code) -> Vec<Identity> {
                 open_blocks += u32::from(opens_block);
                 drive = 0;
             }
+            Action::Nothing | Action::Return | Action::End => drive = 0,
             // The block joins the result that drove the output before it.
             Action::AndBlock | Action::OrBlock if open_blocks <= 1 => logic = hash((logic, logic_before)),
             Action::AndBlock | Action::OrBlock => open_blocks -= 1,
@@ -105,10 +108,26 @@ fn identities(program: &Program, code: &Code) -> Vec<Identity> {
     identities
 }
 
+/// For each instruction, a hash of all that decides whether the scan comes to it.
+fn ways(program: &Program, identities: &[Identity]) -> Vec<u64> {
+    use Opcode::{Call, Cj, End, Fend, Iret, Label, Sret};
+    let instructions = program.running_instructions().iter();
+    let steers = instructions.map(|it| matches!(it.opcode(), Cj | Call | Label | Sret | Iret | Fend | End));
+    let steering = steers.clone().zip(identities).filter(|(steers, _)| *steers);
+    let flow = hash(Vec::from_iter(steering.map(|(_, it)| (it.text, it.drive))));
+    let mut passed = 0;
+    let way = |steers| {
+        passed += usize::from(steers);
+        hash((flow, passed))
+    };
+    steers.map(way).collect()
+}
+
 /// Pairs the instructions of equal rungs first, then those with an equal drive, then those that merely read the same.
 pub(super) fn pair(old: (&Program, &Code), new: (&Program, &Code)) -> Vec<Option<Predecessor>> {
     let old_identities = identities(old.0, old.1);
     let new_identities = identities(new.0, new.1);
+    let (old_ways, new_ways) = (ways(old.0, &old_identities), ways(new.0, &new_identities));
     let mut predecessors = vec![None; new_identities.len()];
     let mut is_taken = vec![false; old_identities.len()];
     for (same_rung, same_drive) in [(true, true), (false, true), (false, false)] {
@@ -117,14 +136,15 @@ pub(super) fn pair(old: (&Program, &Code), new: (&Program, &Code)) -> Vec<Option
         for (position, identity) in old_identities.iter().enumerate().filter(|(position, _)| !is_taken[*position]) {
             candidates.entry(key(identity)).or_default().push_back(position);
         }
-        for (predecessor, identity) in predecessors.iter_mut().zip(&new_identities).filter(|(it, _)| it.is_none()) {
+        let news = predecessors.iter_mut().zip(new_identities.iter().zip(&new_ways));
+        for (predecessor, (identity, &way)) in news.filter(|(it, _)| it.is_none()) {
             let Some(position) = candidates.get_mut(&key(identity)).and_then(VecDeque::pop_front) else { continue };
             is_taken[position] = true;
             let from = match old.1.operations[position].action {
                 Action::Contact(_, _, edge_owner) => edge_owner,
                 _ => position,
             };
-            *predecessor = Some(Predecessor { from, keeps_edge: same_drive });
+            *predecessor = Some(Predecessor { from, keeps_edge: same_drive, has_same_way: old_ways[position] == way });
         }
     }
     predecessors

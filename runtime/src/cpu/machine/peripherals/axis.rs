@@ -67,8 +67,8 @@ pub(crate) struct Move {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Successor {
     pub(crate) step: u32,
-    /// Its contacts, its zone and its step are as they were.
-    pub(crate) has_same_drive: bool,
+    /// Its contacts, its zone, its step and the program's jumps and calls are as they were.
+    pub(crate) is_reached_as_before: bool,
 }
 
 /// What the monitor shows of an axis.
@@ -159,7 +159,7 @@ impl Axis {
     /// But an instruction that is only being jumped over, as it was before, keeps its move.
     pub(crate) fn note_online_change(&mut self, successor: Option<Successor>, is_same_program: bool) {
         let Some(current) = &mut self.current else { return };
-        let is_untouched = successor.is_some_and(|it| it.has_same_drive) && (is_same_program || !current.has_run);
+        let is_untouched = successor.is_some_and(|it| it.is_reached_as_before) && (is_same_program || !current.has_run);
         current.is_in_doubt |= !is_untouched;
         if let Some(successor) = successor {
             current.step = successor.step;
