@@ -38,7 +38,9 @@ impl From<Refused> for Refusal {
         let status = match refused {
             Refused::ShuttingDown => StatusCode::SERVICE_UNAVAILABLE,
             Refused::Running | Refused::Locked(_) | Refused::Forced(_) => StatusCode::CONFLICT,
-            Refused::TooManyForces | Refused::UsedByPlc(_) | Refused::HeldInStop(_) => StatusCode::BAD_REQUEST,
+            Refused::TooManyForces | Refused::UsedByPlc(_) | Refused::HeldInStop(_) | Refused::AxisPosition(_) => {
+                StatusCode::BAD_REQUEST
+            }
         };
         Self(status, Invalid::from(refused).to_string())
     }

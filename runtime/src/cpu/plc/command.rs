@@ -82,6 +82,8 @@ pub(crate) enum Refused {
     UsedByPlc(Device),
     #[error("{} would stay forced in STOP, since its module has on_stop = \"hold\"", .0.assignment)]
     HeldInStop(Arc<Force>),
+    #[error("{} cannot be forced: it is the position of an axis, and its drive would jump", .0.assignment)]
+    AxisPosition(Arc<Force>),
     #[error("the PLC is shutting down")]
     ShuttingDown,
 }
@@ -93,6 +95,7 @@ impl From<Refused> for Invalid {
             Refused::TooManyForces => "release some",
             Refused::UsedByPlc(_) => "set it instead",
             Refused::HeldInStop(_) => "give that block another `on_stop`",
+            Refused::AxisPosition(_) => "move the axis with an instruction",
             Refused::Running | Refused::Locked(_) | Refused::ShuttingDown => "",
         };
         Self::new(refused.to_string(), hint)

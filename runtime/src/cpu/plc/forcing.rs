@@ -87,6 +87,10 @@ impl Plc {
                 return Err(Refused::UsedByPlc(device));
             }
         }
+        let mut positions = self.machine.peripherals.axes.iter().filter_map(|axis| axis.settings.position);
+        if positions.any(|position| force.is_on(&position)) {
+            return Err(Refused::AxisPosition(Arc::clone(force)));
+        }
         if !force.is_zero() && self.held_in_stop.iter().any(|block| force.is_on(block)) {
             return Err(Refused::HeldInStop(Arc::clone(force)));
         }

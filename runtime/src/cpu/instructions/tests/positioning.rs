@@ -180,6 +180,10 @@ fn an_online_change_ends_a_move_only_if_it_takes_the_instruction_or_the_way_to_i
         (JUMPED, "X0=1", "LD X0 / CJ P0 / LD X1 / OUT Y7 / P0", "", 0),
         (JUMPED, "X0=1", &JUMPED.replace("K1000", "K2000"), "", 0),
         (JUMPED, "X0=1", &JUMPED.replace("M8000", "M8001"), "", 0),
+        (JUMPED, "X0=1", &JUMPED.replace("X0", "M8000"), "X0=0", 0),
+        (JUMPED, "X0=1", &JUMPED.replace("CJ P0", "CJ P0 / FEND"), "X0=0", 0),
+        (JUMPED, "X0=1", &format!("LDI X1 / CJ P0 / {JUMPED}"), "X0=0", 0),
+        (JUMPED, "X0=1", "LD X0 / CJ P0 / P0 / FEND / LD M8000 / PLSV K1000 Y0 Y4", "", 0),
         (CALLED, "", &CALLED.replacen("M8000", "M8001", 1), "", 0),
     ] {
         let mut rig = Rig::with_tables(old, PUBLISHED);
@@ -187,6 +191,16 @@ fn an_online_change_ends_a_move_only_if_it_takes_the_instruction_or_the_way_to_i
         assert_eq!(rig.number("D7002"), speed, "{new}");
         // The move is found again at its new step.
         assert_eq!(rig.change_to(new).scans(3).number("D7002"), speed, "{new}");
+    }
+}
+
+#[test]
+fn no_part_of_a_published_position_can_be_forced() {
+    let mut rig = Rig::with_tables("LD M8000 / PLSV K1000 Y0 Y4", PUBLISHED);
+    for value in ["D7000", "D7001", "D6999"] {
+        let tag: crate::Tag<i32> = crate::Notation::default().tag(value).unwrap();
+        let refusal = rig.simulation.force(&tag, 0).unwrap_err().to_string();
+        assert!(refusal.contains("position of an axis"), "{refusal}");
     }
 }
 
