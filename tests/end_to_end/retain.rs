@@ -163,3 +163,13 @@ fn a_simulation_follows_the_machine_and_never_changes_it() {
     assert_eq!([plc.get("D200"), plc.get("D0")], ["7", "2"]);
     plc.logs("starts from the machine's state");
 }
+
+#[test]
+fn a_simulation_copies_a_missing_file_again() {
+    let plc = Plc::with_tables("LD M8000\nMOV K1 D0\nEND", SELDOM);
+    fs::write(plc.folder.path("other.il"), "LD M8000\nMOV K2 D0\nEND").unwrap();
+    plc.folder.softfx(&format!("download other.il --at {}", plc.links[0])).output();
+    let folder = Plc::start(plc.into_folder(Signal::TERM), "plc.toml --simulate", 1).into_folder(Signal::TERM);
+    fs::remove_file(folder.path("state/simulation/program")).unwrap();
+    assert_eq!(Plc::start(folder, "plc.toml --simulate", 1).get("D0"), "2");
+}

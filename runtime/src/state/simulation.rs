@@ -14,8 +14,11 @@ const FOLDER: &str = "simulation";
 
 /// The store that a simulation uses in place of the machine's, which it only reads.
 pub(crate) fn store_for_simulation(machine: &Store) -> Result<Store, Error> {
-    let own = machine.inner(FOLDER);
+    let own = machine.for_copies(FOLDER);
     let follow_all = || {
+        if own.folder().canonicalize().ok() == Some(machine.folder().canonicalize()?) {
+            return Err(io::Error::other("it is a link to the machine's own folder"));
+        }
         let has_new_latches = follow(machine, &own, files::CURRENT, &[files::PREVIOUS, files::NEXT])?;
         let has_new_download = follow(machine, &own, download::FILE, &[])?;
         Ok(has_new_latches || has_new_download)
@@ -32,12 +35,25 @@ pub(crate) fn store_for_simulation(machine: &Store) -> Result<Store, Error> {
     Ok(own)
 }
 
-/// Copies a file with its companions, if the machine has changed it since the last time. True if it has.
+impl Store {
+    /// What to add to the advice about a damaged file, if this is a simulation's store.
+    pub(crate) fn copy_advice(&self) -> &'static str {
+        if self.is_copy {
+            ". This file is a simulation's copy: remove it to copy the machine's again. If that does not help, \
+             the machine's own file in the folder above is damaged"
+        } else {
+            ""
+        }
+    }
+}
+
+/// Copies a file with its companions, if the machine has changed it since the last time or the copy is gone. True if it has.
 fn follow(machine: &Store, own: &Store, name: &str, companions: &[&str]) -> io::Result<bool> {
     let origin = format!("{name}.origin");
     let latest = machine.read_bytes(name)?;
-    let is_first_time = !own.path(name).exists() && companions.iter().any(|name| machine.path(name).exists());
-    if latest == own.read_bytes(&origin)? && !is_first_time {
+    let machine_has_one = latest.is_some() || companions.iter().any(|name| machine.path(name).exists());
+    let lacks_copy = machine_has_one && !own.path(name).exists();
+    if latest == own.read_bytes(&origin)? && !lacks_copy {
         return Ok(false);
     }
     let put = |name: &str, bytes: Option<&[u8]>| match bytes {

@@ -78,7 +78,8 @@ impl LatchSaver {
             Err(why) => {
                 error!(
                     "the latched devices are lost: {why}. The PLC stays in STOP. To go on, end softfx and put a backup \
-                     in place, or move the `latched` files away to start from zero; then start softfx again"
+                     in place, or move the `latched` files away to start from zero; then start softfx again{}",
+                    store.copy_advice()
                 );
                 plc.execute_quietly(Command::LoseLatches);
                 return None;

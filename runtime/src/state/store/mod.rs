@@ -27,6 +27,8 @@ const LARGEST: u64 = 1 << 20;
 pub(crate) struct Store {
     folder: PathBuf,
     lock: Weak<Lock>,
+    /// Its files began as copies of those in the folder above.
+    pub(super) is_copy: bool,
 }
 
 /// Without the flag, opening a FIFO would wait for ever.
@@ -49,7 +51,7 @@ fn create_folder(folder: &Path) -> io::Result<()> {
 
 impl Store {
     pub(crate) fn new(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), lock: Weak::new() }
+        Self { folder: folder.to_owned(), lock: Weak::new(), is_copy: false }
     }
 
     pub(crate) fn folder(&self) -> &Path {
@@ -73,8 +75,8 @@ impl Store {
     }
 
     /// A folder within it, under the same lock.
-    pub(super) fn inner(&self, name: &str) -> Self {
-        Self { folder: self.path(name), lock: self.lock.clone() }
+    pub(super) fn for_copies(&self, name: &str) -> Self {
+        Self { folder: self.path(name), lock: self.lock.clone(), is_copy: true }
     }
 
     /// The content of a file, or None if there is no such file.

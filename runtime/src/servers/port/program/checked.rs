@@ -130,10 +130,8 @@ impl ProgramSource {
         let path = self.files.path();
         let list = self.list.program.source().name();
         let unusable = |why: &dyn std::fmt::Display| {
-            Error::State(format!(
-                "the downloaded program {} {why}; restore it, or remove it to run {list}",
-                path.display()
-            ))
+            let (path, advice) = (path.display(), self.files.0.copy_advice());
+            Error::State(format!("the downloaded program {path} {why}; restore it, or remove it to run {list}{advice}"))
         };
         let Some((list_checksum, download)) = self.files.load().map_err(|damage| unusable(&damage))? else {
             info!("using {list}: no program has been downloaded");
