@@ -93,6 +93,9 @@ impl Player<'_> {
     }
 
     fn last_changes(&self, value: &Value) -> String {
+        if let Some(force) = self.plc.plc.forces().on(&value.first_if_text()) {
+            return format!("the force {force} holds {value}");
+        }
         let Some(changes) = self.plc.trace().history.last_changes(value, LAST_CHANGES) else {
             return format!("{value} is not recorded, since the program does not name it");
         };
