@@ -1,13 +1,10 @@
 //! One instruction of a program.
 
-use std::{
-    fmt,
-    ops::{Range, RangeInclusive},
-};
+use std::{fmt, ops::Range, sync::Arc};
 
 use crate::{
-    Base, Device, Lack, Operand, steps,
-    table::{Data, Extent, Form, Opcode, Role, Row},
+    Area, Base, Lack, Operand, Scope, steps,
+    table::{Data, Form, Opcode, Role, Row},
 };
 
 /// An instruction whose operands suit its row of the table.
@@ -23,6 +20,8 @@ pub struct Instruction {
     pub(crate) note: String,
     pub(crate) open_block: Option<OpenBlock>,
     pub(crate) lack: Option<Box<Lack>>,
+    /// None until the structure of its program has been checked.
+    pub(crate) scope: Option<Arc<Scope>>,
 }
 
 /// The part that an instruction plays while a block is left open across outputs, to be joined later.
@@ -46,6 +45,7 @@ impl Instruction {
             note: String::new(),
             open_block: None,
             lack: None,
+            scope: None,
         }
     }
 
@@ -94,6 +94,20 @@ impl Instruction {
         self.open_block
     }
 
+    /// The step and the zones that it stands in.
+    pub fn scope(&self) -> &Scope {
+        static MAIN_RAIL: Scope = Scope { step: None, zones: Vec::new() };
+        self.scope.as_deref().unwrap_or(&MAIN_RAIL)
+    }
+
+    /// Whether it is the SET or OUT of a state inside a step, which turns the step's own states off.
+    pub fn is_transfer(&self) -> bool {
+        let names_state = |it: &Operand| it.index.is_none() && it.device().is_some_and(|it| it.area() == Area::S);
+        matches!(self.opcode(), Opcode::Set | Opcode::Out)
+            && self.scope().step.is_some()
+            && self.operands.first().is_some_and(names_state)
+    }
+
     /// Where it stands in the program's source.
     pub fn span(&self) -> Range<usize> {
         self.span.clone()
@@ -115,33 +129,6 @@ impl Instruction {
             Some(Data::Preset) => words_of(0),
             Some(Data::Word | Data::Text | Data::Mark) | None => 1,
         }
-    }
-
-    /// The devices that an operand covers, as far as the list alone tells: without its index, and with one element
-    /// for a string or for a count that is not a constant.
-    pub fn devices(&self, position: usize) -> Option<RangeInclusive<Device>> {
-        let operand = self.operands.get(position)?;
-        let parameters = self.row().parameters();
-        let first = operand.device()?;
-        let parameter = parameters.get(position)?;
-        let count = |at: usize| u32::try_from(self.operands.get(at)?.constant(true)?).ok();
-        let each = match operand.base {
-            Base::Group(digits, _) => 4 * u32::from(digits),
-            _ => u32::from(self.operand_words(position) / first.area().words().max(1)).max(1),
-        };
-        let elements = match (parameter.extent(), self.operands()) {
-            (_, [_, last]) if position == 0 && self.opcode() == Opcode::Zrst => {
-                return Some(first..=last.device().filter(|it| it.area() == first.area()).unwrap_or(first).max(first));
-            }
-            _ if parameter.data() == Data::Text => None,
-            (Extent::Fixed(elements), _) => Some(elements.into()),
-            (Extent::Pair, _) => Some(if matches!(operand.base, Base::Group(..)) { 1 } else { 2 }),
-            (Extent::Counted(at), _) => count(at),
-            // Such a block may be cut short or packed, so this errs on the long side.
-            (Extent::Variable, _) => parameters.iter().position(|it| it.name() == "n").and_then(count),
-        };
-        let last = first.offset(each.saturating_mul(elements.unwrap_or(1)).saturating_sub(1));
-        Some(first..=last.unwrap_or(first.area().last()))
     }
 
     /// The hardware that it needs and does not have, with the options that it was loaded with. Then it does nothing.

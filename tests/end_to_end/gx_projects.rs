@@ -100,3 +100,14 @@ fn the_report_of_an_import_lists_the_latched_devices_in_use() {
     listed.sort_unstable();
     assert_eq!(listed, ["C100", "D200..D201", "D600..D604", "M1024", "R5"]);
 }
+
+#[test]
+fn the_report_of_an_import_asks_for_the_inputs_that_no_operand_names_and_for_no_output_that_is_only_cleared() {
+    let list = "LD M8175\nOUT C252 K9\nDDVIT K1 K1 Y3 Y4\nZRST Y0 Y77\nDECO D0 Y10 K1\nFEND\nI401\nIRET\nEND";
+    let report = Folder::new(list).softfx("import main.il new").output();
+    assert!(report.contains("inputs in plc.toml: X0, X1, X2, X3, X4, X5\n"), "{report}");
+    assert!(report.contains("outputs in plc.toml: Y3, Y4, Y10, Y11\n"), "{report}");
+    assert!(!report.contains("further X or Y"), "{report}");
+    let report = Folder::new("LD X0Z1\nOUT M0\nEND").softfx("import main.il new").output();
+    assert!(report.contains("further X or Y"), "{report}");
+}

@@ -77,3 +77,13 @@ fn an_online_change_names_the_outputs_that_it_leaves_on() {
     assert!(plc.folder.softfx("reload").output().contains(told));
     plc.logs(told);
 }
+
+#[test]
+fn an_online_change_names_an_output_that_has_moved_to_an_idle_step_and_none_that_is_driven() {
+    let list = |steps: &str| format!("LD M8002\nSET S20\nLD M8000\nDECO K5 Y10 K3\n{steps}\nRET\nEND");
+    let plc = Plc::with_tables(&list("STL S20\nOUT Y0\nSET Y1\nSTL S21\nOUT Y2"), "");
+    plc.shows("Y0", "1");
+    assert!(!plc.folder.softfx("reload").output().contains("no longer driven"));
+    fs::write(plc.folder.path("main.il"), list("STL S20\nSET Y1\nSTL S21\nOUT Y0\nOUT Y2")).unwrap();
+    assert!(plc.folder.softfx("reload").output().contains("no longer driven by the program: Y0\n"));
+}

@@ -9,7 +9,7 @@ pub(crate) use operands::operand;
 pub(crate) use warnings::warnings;
 
 use crate::table::Opcode;
-use crate::{Cpu, Instruction, diagnostic::Findings};
+use crate::{Cpu, Instruction, diagnostic::Findings, scope};
 
 /// The instructions of a file, including those whose operands are wrong.
 #[derive(Default)]
@@ -38,5 +38,7 @@ pub(crate) fn structure(listing: &mut Listing, findings: &mut Findings) {
         for (instruction, part) in listing.instructions.iter_mut().zip(open_blocks) {
             instruction.open_block = part;
         }
+        let running = through_end(&listing.instructions).len();
+        scope::assign(&mut listing.instructions[..running]);
     }
 }

@@ -4,13 +4,12 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::through_end;
 use crate::{
-    Area, Base, Code, Device, DeviceNames, Instruction, OpenBlock, Operand,
+    Area, Base, Code, Device, DeviceNames, Instruction, OpenBlock, Operand, Scope,
     diagnostic::Findings,
     hardware::Need,
-    table::{Opcode, Role},
+    table::{CounterWiring, Opcode, Role},
 };
 
-const FIRST_HIGH_SPEED_COUNTER: u16 = 235;
 /// Of the operands of outputs within an open block, only the last ones are looked at.
 const MAX_COMPARED: usize = 64;
 
@@ -41,21 +40,14 @@ struct Coils<'a> {
 
 fn double_coils(instructions: &[Instruction], names: &DeviceNames, findings: &mut Findings) {
     let mut seen: IndexMap<(Device, Option<u8>), Coils<'_>> = IndexMap::new();
-    let mut step = None;
-    for (position, instruction) in instructions.iter().enumerate() {
-        match instruction.opcode() {
-            Opcode::Stl => step = Some(position),
-            Opcode::Ret => step = None,
-            _ => {}
-        }
+    for instruction in instructions.iter().filter(|it| !it.is_transfer()) {
+        let step = instruction.scope().step.as_ref().map(|step| step.instructions.start);
         let ((Opcode::Out | Opcode::Pls | Opcode::Plf, [coil, ..]) | (Opcode::Mc, [_, coil])) =
             (instruction.opcode(), instruction.operands())
         else {
             continue;
         };
         let bit = match (&coil.base, coil.index) {
-            // In a step, OUT of a state is a transfer.
-            (Base::Device(device), _) if device.area() == Area::S && step.is_some() => continue,
             (&Base::Device(device), None) => (device, None),
             (&Base::WordBit(device, bit), None) => (device, Some(bit)),
             _ => continue,
@@ -89,11 +81,10 @@ fn unreachable(instructions: &[Instruction], findings: &mut Findings) {
     let mut dead_end: Option<&Instruction> = None;
     let mut is_reported = false;
     let mut previous: Option<&Instruction> = None;
-    // Under MC or STL the rail may be dead, and then no jump is taken.
-    let mut outer_zone = None;
-    let mut in_step = false;
     for instruction in instructions {
         let first = instruction.operands.first();
+        // Under MC or STL the rail may be dead, and then no jump is taken.
+        let is_on_main_rail = *instruction.scope() == Scope::default();
         match (instruction.opcode(), dead_end) {
             _ if instruction.row().role() == Role::Label => (dead_end, is_reported) = (None, false),
             (Opcode::Nop, _) => continue,
@@ -105,17 +96,10 @@ fn unreachable(instructions: &[Instruction], findings: &mut Findings) {
                 let hint = format!("{cause} {} {always}, and no label leads here", findings.place(&cause.span));
                 findings.warn(Code::Unreachable, &instruction.span, "these steps never run", hint);
             }
-            (Opcode::Cj, None) if outer_zone.is_none() && !in_step && previous.is_some_and(is_always_on) => {
+            (Opcode::Cj, None) if is_on_main_rail && previous.is_some_and(is_always_on) => {
                 let always = !instruction.is_pulse() && first.is_some_and(|target| target.index.is_none());
                 dead_end = always.then_some(instruction);
             }
-            _ => {}
-        }
-        match instruction.opcode() {
-            Opcode::Mc => outer_zone = outer_zone.or(first),
-            Opcode::Mcr if outer_zone == first => outer_zone = None,
-            Opcode::Stl => in_step = true,
-            Opcode::Ret => in_step = false,
             _ => {}
         }
         previous = Some(instruction);
@@ -179,7 +163,7 @@ fn string_overruns(instructions: &[Instruction], names: &DeviceNames, findings: 
 fn high_speed_counters(instructions: &[Instruction], names: &DeviceNames, findings: &mut Findings) {
     for instruction in instructions {
         if let (Opcode::Out, [coil, ..]) = (instruction.opcode(), instruction.operands())
-            && coil.device().is_some_and(|it| it.area() == Area::LongC && it.number() >= FIRST_HIGH_SPEED_COUNTER)
+            && coil.device().and_then(CounterWiring::of).is_some()
         {
             let message = format!("{} counts its inputs at scan rate, not at high speed", names.describe(coil));
             let hint = "a pulse or a gap that is shorter than the scan period may be missed";
@@ -222,19 +206,13 @@ fn contacts_without_coils(instructions: &[Instruction], names: &DeviceNames, fin
 fn states_without_steps(instructions: &[Instruction], names: &DeviceNames, findings: &mut Findings) {
     let steps = instructions.iter().filter(|it| it.opcode() == Opcode::Stl);
     let mut settled: IndexSet<Device> = steps.filter_map(|step| step.operands.first()?.device()).collect();
-    let mut in_step = false;
-    for instruction in instructions {
-        match (instruction.opcode(), instruction.operands()) {
-            (Opcode::Stl, _) => in_step = true,
-            (Opcode::Ret, _) => in_step = false,
-            (Opcode::Set | Opcode::Out, [operand @ Operand { base: Base::Device(state), index: None }])
-                if in_step && state.area() == Area::S && settled.insert(*state) =>
-            {
-                let message = format!("the step transfers to {}, which has no STL", names.describe(operand));
-                let hint = format!("the sequence ends there; add `STL {state}`, or correct the number");
-                findings.warn(Code::StepLadder, &instruction.span, message, hint);
-            }
-            _ => {}
+    for transfer in instructions.iter().filter(|it| it.is_transfer()) {
+        if let [operand @ Operand { base: Base::Device(state), .. }] = transfer.operands()
+            && settled.insert(*state)
+        {
+            let message = format!("the step transfers to {}, which has no STL", names.describe(operand));
+            let hint = format!("the sequence ends there; add `STL {state}`, or correct the number");
+            findings.warn(Code::StepLadder, &transfer.span, message, hint);
         }
     }
 }

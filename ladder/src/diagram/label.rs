@@ -2,7 +2,7 @@
 
 use crate::{
     Base, Device, Instruction,
-    table::{Data, Extent, Opcode, Role, Test},
+    table::{Data, Opcode, Role, Shown, Test},
 };
 
 /// The characters that fit in a column, with room for the brackets around them.
@@ -66,9 +66,14 @@ fn operand(instruction: &Instruction, n: usize) -> Field {
     let mut field = Field { device: operand.device(), ..Field::plain(operand.to_string()) };
     let is_counting_coil = outline(instruction) == Outline::Coil && field.device.is_some_and(|it| it.area().counts());
     let parameter = instruction.row().parameters().get(n);
-    let is_product = instruction.opcode() == Opcode::Mul && parameter.is_some_and(|it| it.extent() == Extent::Pair);
-    let words = words * (1 + u16::from(is_product));
-    let view = match (parameter.map(|parameter| parameter.data()), &operand.base) {
+    let data = parameter.map(|parameter| parameter.data());
+    let (data, words) = match parameter.and_then(|parameter| parameter.shown) {
+        Some(Shown::Doubled) => (data, 2 * words),
+        Some(Shown::As(Data::Number)) => (data, 1 + u16::from(instruction.is_wide())),
+        Some(Shown::As(other)) => (Some(other), words),
+        None => (data, words),
+    };
+    let view = match (data, &operand.base) {
         _ if n == 0 && is_counting_coil => "",
         (_, Base::Decimal(_) | Base::Hex(_)) if words == 2 => ":i32",
         (_, Base::Device(_)) if words == 4 => ":i64",

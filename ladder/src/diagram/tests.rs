@@ -165,6 +165,11 @@ fn every_operand_is_shown_at_its_width() {
     let svg = Diagram::new(&load(list).unwrap()).to_svg();
     let values = svg.split("data-value='").skip(1).filter_map(|rest| rest.split('\'').next());
     assert_eq!(Vec::from_iter(values).join(" "), "D22:i32 D0:i32 D4Z0:i64 D0 K0V1 K4M0 D0 D1 D2");
+
+    let list = "LD M0\nWSUM D0 D10 K2\nDWSUM D0 D20 K2\nHOUR K1 D30 M1\nDHOUR K1 D40 M1\nBINDA K1 D50\nDABIN D50 D60";
+    let svg = Diagram::new(&load(list).unwrap()).to_svg();
+    let values = svg.split("data-value='").skip(1).filter_map(|rest| rest.split('\'').next());
+    assert_eq!(Vec::from_iter(values).join(" "), "D0 D10:i32 D0:i32 D20:i64 D30 M1 D40:i32 M1 D50:str D50:str D60");
 }
 
 #[test]

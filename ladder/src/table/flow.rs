@@ -4,21 +4,43 @@ use super::{
     Data, Family, Kinds, Opcode, Parameter,
     Role::{Label, Output, Standalone},
     applied, basic,
+    implied::{
+        Implied::{Always, Varying},
+        run,
+    },
     parameter::{count, read, write},
 };
+use crate::{Access, Area, Base, Cpu, Instruction, Interrupt, Use};
 
 const POINTER: Parameter = read("p", Data::Mark);
 const LEVEL: Parameter = read("n", Data::Mark).only(Kinds::NESTING);
+
+/// An interrupt routine has a relay that masks it, and some have an input.
+fn interrupt_cause(uses: &mut Vec<Use>, instruction: &Instruction, _: Cpu) {
+    let Some(&Base::Interrupt(cause)) = instruction.operands().first().map(|operand| &operand.base) else { return };
+    let mask = match cause {
+        Interrupt::Rising(input) | Interrupt::Falling(input) => {
+            uses.extend(run(Access::Read, Area::X, input.into(), input.into()));
+            input
+        }
+        Interrupt::Timer(number, _) => number,
+        Interrupt::Counter(_) => 9,
+    };
+    uses.extend(run(Access::Read, Area::SpecialM, 8050 + u16::from(mask), 8050 + u16::from(mask)));
+}
 
 pub(super) static FAMILY: Family = Family {
     title: "Program flow",
     introduction: "Steps that do not run change nothing: their coils hold, their timers stand still and \
         their edge memories keep what they last saw.",
     rows: &[
-        basic(Opcode::Label, Label, 1, &[POINTER.with(Kinds::INTERRUPT).unindexed()]).gx(&[0x3C]).does(
-            "A pointer on a line of its own. `P0` is a place for CJ and CALL. \
+        basic(Opcode::Label, Label, 1, &[POINTER.with(Kinds::INTERRUPT).unindexed()])
+            .gx(&[0x3C])
+            .touching(&[Varying(interrupt_cause)])
+            .does(
+                "A pointer on a line of its own. `P0` is a place for CJ and CALL. \
              `I001` starts an [interrupt routine](lists.md#interrupts).",
-        ),
+            ),
         basic(Opcode::Nop, Standalone, 1, &[]).does("Nothing. It may stand anywhere."),
         basic(Opcode::End, Standalone, 1, &[]).gx(&[0x34]).does("Ends the program. It is added if it is missing."),
         basic(Opcode::Mc, Output, 3, &[LEVEL, write("d", Data::Bit).only(Kinds::Y.union(Kinds::M)).unindexed()])
@@ -48,9 +70,12 @@ pub(super) static FAMILY: Family = Family {
             .playing(Standalone)
             .does("Disables interrupts, as they are at the start."),
         applied(6, Opcode::Fend, "", &[]).gx(&[0x33]).playing(Standalone).does("Ends the scan. Routines follow it."),
-        applied(7, Opcode::Wdt, "P", &[]).gx(&[0x6100]).does(
-            "Restarts the watchdog with the time in D8000. No scan may last more than ten times that, WDT or not.",
-        ),
+        applied(7, Opcode::Wdt, "P", &[])
+            .gx(&[0x6100])
+            .touching(&[Always(Access::Read, Area::SpecialD, 8000, 8000)])
+            .does(
+                "Restarts the watchdog with the time in D8000. No scan may last more than ten times that, WDT or not.",
+            ),
         applied(8, Opcode::For, "", &[read("n", Data::Word)])
             .gx(&[0x6A00])
             .playing(Standalone)
@@ -60,7 +85,10 @@ pub(super) static FAMILY: Family = Family {
             50,
             Opcode::Ref,
             "P",
-            &[read("d", Data::Bit).only(Kinds::X.union(Kinds::Y)).counted_by(1), count("n", 8, 256)],
+            &[
+                read("d", Data::Bit).only(Kinds::X.union(Kinds::Y)).counted_by(1).accessed(Access::Name),
+                count("n", 8, 256),
+            ],
         )
         .gx(&[0x4E01])
         .does("Changes nothing: inputs and outputs are exchanged at END only, so the images are current."),

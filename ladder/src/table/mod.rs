@@ -1,4 +1,4 @@
-//! The instruction table. Mnemonic, FNC number, forms, operands and GX's codes are declared here and nowhere else.
+//! The instruction table. Mnemonic, FNC number, forms, operands, implied devices and GX's codes are declared here and nowhere else.
 
 mod arithmetic;
 mod basic;
@@ -7,12 +7,14 @@ mod channels;
 mod clock;
 mod contacts;
 mod conversion;
+mod counter_wiring;
 mod data;
 mod float;
 mod flow;
 mod handy;
 mod hardware;
 mod high_speed;
+mod implied;
 mod lookup;
 mod opcode;
 mod parameter;
@@ -20,13 +22,17 @@ mod positioning;
 #[cfg(test)]
 mod reference;
 mod shift;
+mod size;
 mod strings;
 mod transfer;
 
+pub use counter_wiring::{CounterWiring, Phases};
+use implied::Implied;
 pub(crate) use lookup::{Form, find, find_gx_token, nearest};
 pub use opcode::Opcode;
-pub(crate) use parameter::Kinds;
 pub use parameter::{Data, Extent, Parameter};
+pub(crate) use parameter::{Kinds, Shown};
+pub(crate) use size::Elements;
 
 use crate::hardware::Need;
 
@@ -141,6 +147,8 @@ pub struct Row {
     pub(crate) has_pulse: bool,
     role: Role,
     parameters: &'static [Parameter],
+    /// What it reads and writes besides its operands.
+    pub(crate) implied: &'static [Implied],
     /// The least size of an instruction that has no FNC number, or the size of one whose words are not known.
     pub(crate) steps: Option<u8>,
     /// Its codes in GX's project files, where they are known: a group and a sub-code for each width.
@@ -155,7 +163,19 @@ const fn basic(op: Opcode, role: Role, steps: u8, parameters: &'static [Paramete
     let fnc = None;
     let widths = Widths::Narrow;
     let steps = Some(steps);
-    Row { op, fnc, widths, has_pulse: false, role, parameters, steps, gx_tokens: &[], need: None, description: "" }
+    Row {
+        op,
+        fnc,
+        widths,
+        has_pulse: false,
+        role,
+        parameters,
+        implied: &[],
+        steps,
+        gx_tokens: &[],
+        need: None,
+        description: "",
+    }
 }
 
 /// An applied instruction. In `forms`, D is a 32-bit form, d says that there is no other, and P is a pulse form.
@@ -173,6 +193,7 @@ const fn applied(fnc: u16, op: Opcode, forms: &str, parameters: &'static [Parame
         has_pulse,
         role: Role::Output,
         parameters,
+        implied: &[],
         steps: None,
         gx_tokens: &[],
         need: None,
@@ -187,6 +208,10 @@ impl Row {
 
     const fn gx(self, gx_tokens: &'static [u16]) -> Self {
         Self { gx_tokens, ..self }
+    }
+
+    const fn touching(self, implied: &'static [Implied]) -> Self {
+        Self { implied, ..self }
     }
 
     const fn playing(self, role: Role) -> Self {

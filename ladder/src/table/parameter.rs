@@ -1,6 +1,7 @@
 //! What an instruction takes in one operand position.
 
-use crate::{Area, Base, Operand};
+use super::size::Size;
+use crate::{Access, Area, Base, Instruction, Operand};
 
 /// What an operand holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +39,15 @@ pub enum Extent {
     Counted(usize),
     /// It depends on the data.
     Variable,
+}
+
+/// How a monitor shows an operand's value, where its [`Data`] alone would mislead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shown {
+    /// Its first two elements are one number.
+    Doubled,
+    /// As it would show this instead.
+    As(Data),
 }
 
 bitflags::bitflags! {
@@ -134,8 +144,13 @@ impl Kinds {
 pub struct Parameter {
     name: &'static str,
     data: Data,
-    written: bool,
+    access: Access,
+    /// Where it is true, an operand that is otherwise written is only read.
+    is_only_read: fn(&Instruction) -> bool,
     extent: Extent,
+    /// It tells more than `extent` does.
+    pub(crate) size: Option<Size>,
+    pub(crate) shown: Option<Shown>,
     pub(crate) kinds: Kinds,
     /// The least and greatest value of a constant. Where no constant may stand, the limits of the device number.
     pub(crate) limits: Option<(i32, i32)>,
@@ -164,8 +179,11 @@ pub(super) const fn read(name: &'static str, data: Data) -> Parameter {
     Parameter {
         name,
         data,
-        written: false,
+        access: Access::Read,
+        is_only_read: |_| false,
         extent,
+        size: None,
+        shown: None,
         kinds,
         limits: None,
         indexable: true,
@@ -176,7 +194,7 @@ pub(super) const fn read(name: &'static str, data: Data) -> Parameter {
 
 /// An operand that is written, and perhaps read too.
 pub(super) const fn write(name: &'static str, data: Data) -> Parameter {
-    Parameter { written: true, ..read(name, data) }.without(Kinds::READ_ONLY)
+    read(name, data).accessed(Access::Write).without(Kinds::READ_ONLY)
 }
 
 /// A count: 16 bits, with the limits that a constant must keep.
@@ -214,6 +232,28 @@ impl Parameter {
         self.spanning(Extent::Variable)
     }
 
+    /// A block whose length takes some working out.
+    pub(super) const fn sized(self, size: Size) -> Self {
+        self.variable().reaching(size)
+    }
+
+    /// It may be a single value, and else it is as long as this says.
+    pub(super) const fn reaching(self, size: Size) -> Self {
+        Self { size: Some(size), ..self }
+    }
+
+    pub(super) const fn accessed(self, access: Access) -> Self {
+        Self { access, ..self }
+    }
+
+    pub(super) const fn only_read_if(self, is_only_read: fn(&Instruction) -> bool) -> Self {
+        Self { is_only_read, ..self }
+    }
+
+    pub(super) const fn shown(self, shown: Shown) -> Self {
+        Self { shown: Some(shown), ..self }
+    }
+
     pub(super) const fn pair(self) -> Self {
         Self { extent: Extent::Pair, ..self }
     }
@@ -246,7 +286,11 @@ impl Parameter {
 
     /// Whether the instruction may change it.
     pub fn is_written(&self) -> bool {
-        self.written
+        self.access.is_written()
+    }
+
+    pub(crate) fn access_in(&self, instruction: &Instruction) -> Access {
+        if (self.is_only_read)(instruction) { Access::Read } else { self.access }
     }
 
     /// How many elements the instruction uses.

@@ -3,11 +3,12 @@
 use super::{
     Data::*,
     Family, Kinds, Opcode, Parameter, Row, applied,
+    implied::{FINISHED, Implied, or_any_of, reads_relay, run, writes_relay},
     parameter::{read, write},
 };
-use crate::hardware::Need;
+use crate::{Access, Area, Cpu, Instruction, Use, hardware::Need};
 
-const Y: Parameter = read("y", Bit).only(Kinds::Y).within(0, 3);
+const Y: Parameter = write("y", Bit).only(Kinds::Y).within(0, 3);
 const HZ: Parameter = read("hz", Number);
 const COUNT: Parameter = read("count", Number);
 const DIRECTION: Parameter = write("direction", Bit);
@@ -15,7 +16,65 @@ const DOG: Parameter = read("dog", Bit).with(Kinds::T);
 
 /// `output` is the position of its pulse output.
 const fn moves(fnc: u16, op: Opcode, forms: &str, output: usize, parameters: &'static [Parameter]) -> Row {
-    applied(fnc, op, forms, parameters).needing(Need::Axis(output))
+    applied(fnc, op, forms, parameters)
+        .needing(Need::Axis(output))
+        .touching(const { &[FINISHED, writes_relay(8329), reads_relay(8034), Implied::Varying(axis_devices)] })
+}
+
+/// The special devices of the instruction's axis. With an index, that can be any of the four.
+fn axis_devices(uses: &mut Vec<Use>, instruction: &Instruction, cpu: Cpu) {
+    let Some(Need::Axis(position)) = instruction.row().need else { return };
+    let Some(operand) = instruction.operands().get(position) else { return };
+    let is_possible =
+        |output: &u16| operand.index.is_some() || operand.device().is_some_and(|it| it.number() == *output);
+    for output in (0..4).filter(is_possible) {
+        add_axis(uses, instruction.opcode(), output, cpu);
+    }
+}
+
+fn add_axis(uses: &mut Vec<Use>, opcode: Opcode, output: u16, cpu: Cpu) {
+    use Access::{Read, Write};
+    let relays = |access, first, last| run(access, Area::SpecialM, first, last);
+    let registers = |access, first, last| run(access, Area::SpecialD, first, last);
+    // An FX3 has ten relays and ten registers for each output. The CPUs before it have others, for Y0 and Y1 only.
+    let own = 8340 + 10 * output;
+    let has_early_devices = output < 2;
+    let is_early = has_early_devices && !matches!(cpu, Cpu::Fx3s | Cpu::Fx3g | Cpu::Fx3u);
+    let early_count = || registers(Write, 8140 + 2 * output, 8141 + 2 * output);
+
+    let mut found = vec![relays(Write, own, own), relays(Write, own + 8, own + 8), relays(Read, own + 9, own + 9)];
+    if has_early_devices {
+        found.extend([relays(Read, 8145 + output, 8145 + output), relays(Write, 8147 + output, 8147 + output)]);
+    }
+    match opcode {
+        Opcode::Plsy | Opcode::Plsr if has_early_devices => found.extend([early_count(), registers(Write, 8136, 8137)]),
+        Opcode::Plsy | Opcode::Plsr => {}
+        _ if is_early => found.extend([early_count(), registers(Read, 8145, 8148), relays(Read, own + 3, own + 4)]),
+        _ => found.extend([
+            registers(Write, own, own + 1),
+            registers(Read, own + 2, own + 4),
+            registers(Read, own + 8, own + 9),
+            relays(Read, own + 3, own + 4),
+        ]),
+    }
+    match opcode {
+        Opcode::Plsv => found.push(relays(Read, 8338, 8338)),
+        Opcode::Dvit => found.extend([
+            // With M8336 on, D8336 chooses another input.
+            or_any_of(run(Read, Area::X, output, output), 0, 7),
+            relays(Read, 8336, 8336),
+            registers(Read, 8336, 8336),
+            relays(Read, 8460 + output, 8460 + output),
+            relays(Read, own + 7, own + 7),
+        ]),
+        Opcode::Dszr => found.extend([
+            relays(Read, own + 2, own + 2),
+            relays(Read, own + 5, own + 6),
+            registers(Read, own + 5, own + 7),
+        ]),
+        _ => {}
+    }
+    uses.extend(found.into_iter().flatten());
 }
 
 pub(super) static FAMILY: Family = Family {

@@ -3,6 +3,7 @@
 use super::{
     Data::*,
     Family, Kinds, Opcode, Parameter, applied,
+    implied::BYTE_MODE,
     parameter::{read, write},
 };
 
@@ -56,6 +57,7 @@ pub(super) static FAMILY: Family = Family {
         .gx(&[0x591A])
         .does("d = the position of s1 in s2, looking from position s3, or 0."),
         applied(76, Opcode::Asc, "", &[text("s").only(Kinds::STRING), REGISTER_D])
+            .touching(BYTE_MODE)
             .does("Stores 1 to 32 ASCII characters, with no terminator. The quotes around s are optional."),
     ],
 };

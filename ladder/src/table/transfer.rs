@@ -3,13 +3,27 @@
 use super::{
     Data::*,
     Family, Kinds, Opcode, Parameter, applied,
+    implied::reads_relay,
     parameter::{count, read, write},
+    size::{Elements, by_third, through_next},
 };
+use crate::{Access, Area, Base, Instruction};
 
 const S: Parameter = read("s", Number);
 const D: Parameter = write("d", Number);
 pub(super) const THREE_BITS: Parameter = write("d", Bit).times(3);
-const CLEARED: Kinds = Kinds::RELAYS.union(Kinds::REGISTERS).union(Kinds::LONG_COUNTERS);
+
+const fn cleared(name: &'static str) -> Parameter {
+    write(name, Device).only(Kinds::RELAYS.union(Kinds::REGISTERS).union(Kinds::LONG_COUNTERS)).accessed(Access::Clear)
+}
+
+/// A group of M takes ten relays for every eight bits, so one of three digits or more goes on into a second group.
+fn octal(instruction: &Instruction, position: usize) -> Elements {
+    match instruction.operands().get(position).map(|operand| &operand.base) {
+        Some(Base::Group(3.., first)) if !matches!(first.area(), Area::X | Area::Y) => Elements { sure: 1, most: 2 },
+        _ => Elements::exactly(1),
+    }
+}
 
 pub(super) static FAMILY: Family = Family {
     title: "Move and compare",
@@ -20,24 +34,24 @@ pub(super) static FAMILY: Family = Family {
             15,
             Opcode::Bmov,
             "P",
-            &[read("s", Word).variable(), write("d", Word).variable(), count("n", 1, 32767)],
+            &[
+                read("s", Word).sized(by_third).accessed(Access::ReadUnlessReversed),
+                write("d", Word).sized(by_third),
+                count("n", 1, 32767),
+            ],
         )
         .gx(&[0x4C06])
+        .touching(&[reads_relay(8024)])
         .does(
             "Copies n words, as far as both ranges reach. The blocks may overlap. \
              With M8024 on it copies from d to s.",
         ),
-        applied(16, Opcode::Fmov, "DP", &[S, D.variable(), count("n", 1, 32767)])
+        applied(16, Opcode::Fmov, "DP", &[S, D.sized(by_third), count("n", 1, 32767)])
             .gx(&[0x4C07, 0x4C0E])
             .does("Fills n elements with s, as far as the range reaches."),
-        applied(
-            40,
-            Opcode::Zrst,
-            "P",
-            &[write("first", Device).variable().only(CLEARED), write("last", Device).only(CLEARED)],
-        )
-        .gx(&[0x5319])
-        .does("Resets first to last, which are in one range. If first is above last, it resets first alone."),
+        applied(40, Opcode::Zrst, "P", &[cleared("first").sized(through_next), cleared("last")])
+            .gx(&[0x5319])
+            .does("Resets first to last, which are in one range. If first is above last, it resets first alone."),
         applied(10, Opcode::Cmp, "DP", &[read("s1", Number), read("s2", Number), THREE_BITS])
             .gx(&[0x4806, 0x4807])
             .does("d: s1 > s2. d+1: s1 = s2. d+2: s1 < s2."),
@@ -51,6 +65,7 @@ pub(super) static FAMILY: Family = Family {
             &[read("s", Word), count("m1", 1, 4), count("m2", 1, 4), write("d", Word), count("n", 1, 4)],
         )
         .gx(&[0x4C0C])
+        .touching(&[reads_relay(8168)])
         .does(
             "m2 decimal digits of s, from digit m1 down, replace those of d from digit n down. Digit 1 is the \
                  units. With M8168 on the digits are hexadecimal. Errors: s or d outside 0-9999, m2 > m1, m2 > n.",
@@ -58,6 +73,7 @@ pub(super) static FAMILY: Family = Family {
         applied(14, Opcode::Cml, "DP", &[S, D]).gx(&[0x4C04, 0x4C05]).does("d = s with every bit inverted."),
         applied(17, Opcode::Xch, "DP", &[write("d1", Number), write("d2", Number)])
             .gx(&[0x4C08, 0x4C09])
+            .touching(&[reads_relay(8160)])
             .does("Exchanges d1 and d2. With M8160 on it is SWAP, and d1 and d2 must be the same device."),
         applied(18, Opcode::Bcd, "DP", &[S, D])
             .gx(&[0x4B00, 0x4B01])
@@ -69,7 +85,7 @@ pub(super) static FAMILY: Family = Family {
             81,
             Opcode::Prun,
             "DP",
-            &[S.variable().only(Kinds::KN_X.union(Kinds::KN_M)), D.variable().only(Kinds::KN_Y.union(Kinds::KN_M))],
+            &[S.sized(octal).only(Kinds::KN_X.union(Kinds::KN_M)), D.sized(octal).only(Kinds::KN_Y.union(Kinds::KN_M))],
         )
         .does(
             "Moves a bit group as if M were numbered in octal too: of every ten relays, the last two are passed over.",

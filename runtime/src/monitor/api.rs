@@ -121,7 +121,10 @@ impl Api {
             "/api/status" => status::json(&self.look()?).into(),
             "/api/program" => self.look().map(|look| look.listing.outline(look.context, is_narrow))?.into(),
             "/api/rungs" => self.look()?.listing.drawings(parameters.rungs()?, is_narrow).into(),
-            "/api/find" => self.look()?.listing.find(parameters.one("device")?)?.into(),
+            "/api/find" => {
+                let Look { listing, context, .. } = self.look()?;
+                listing.find(parameters.one("device")?, &context.surroundings)?.into()
+            }
             "/api/search" => self.look()?.listing.search(parameters.one("text")?).into(),
             "/api/devices" => {
                 self.look()?.listing.devices_from(parameters.one("first")?, parameters.number("count")?)?.into()

@@ -3,10 +3,9 @@
 use std::{cell::OnceCell, collections::BTreeSet, ops::Range, sync::Arc};
 
 use serde_json::{Value as Json, json};
-use softfx_ladder::{Area, Device, Diagnostic, Diagram, Instruction, Program, Rung};
+use softfx_ladder::{Access, Area, Cpu, Device, Diagnostic, Diagram, Instruction, Program, Rung, Use};
 
 use super::MonitorContext;
-use crate::cpu::engine::implied_inputs;
 use crate::cpu::memory::layout;
 
 /// On a phone. A contact and MOV fit in so many.
@@ -58,7 +57,7 @@ impl Listing {
     }
 
     pub(super) fn outline(&self, context: &MonitorContext, is_narrow: bool) -> Json {
-        let used = self.terminals();
+        let used = self.terminals(context.surroundings.cpu);
         let sizes = Vec::from_iter(self.rungs(0..usize::MAX, is_narrow).map(size));
         let fed = context
             .terminals
@@ -96,22 +95,14 @@ impl Listing {
     }
 
     /// The X and Y that it uses, and the adapters' registers that it reads.
-    fn terminals(&self) -> BTreeSet<Device> {
-        let mut used = BTreeSet::new();
-        for instruction in self.program.running_instructions() {
-            used.extend(implied_inputs(instruction));
-            for (n, parameter) in instruction.row().parameters().iter().enumerate() {
-                let is_terminal = |it: &Device| match it.area() {
-                    Area::SpecialD => ADAPTERS.contains(&it.number()) && !parameter.is_written(),
-                    area => matches!(area, Area::X | Area::Y),
-                };
-                let Some(range) = instruction.devices(n).filter(|range| is_terminal(range.start())) else { continue };
-                used.extend(
-                    std::iter::successors(Some(*range.start()), |it| it.offset(1)).take_while(|it| range.contains(it)),
-                );
-            }
-        }
-        used
+    fn terminals(&self, cpu: Cpu) -> BTreeSet<Device> {
+        let is_terminal = |it: &Use| match (it.devices.start().area(), it.access) {
+            (_, Access::Name | Access::Clear) => false,
+            (Area::SpecialD, access) => ADAPTERS.contains(&it.devices.start().number()) && !access.is_written(),
+            (area, _) => matches!(area, Area::X | Area::Y),
+        };
+        let uses = self.program.running_instructions().iter().flat_map(|instruction| instruction.uses(cpu));
+        uses.filter(is_terminal).flat_map(|it| it.each()).collect()
     }
 
     pub(super) fn rungs(&self, numbers: Range<usize>, is_narrow: bool) -> impl Iterator<Item = &Rung> {

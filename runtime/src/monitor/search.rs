@@ -1,10 +1,10 @@
 //! Finding things in the program.
 
 use serde_json::{Value as Json, json};
-use softfx_ladder::{Device, Instruction};
+use softfx_ladder::{Area, Device, Instruction, Use};
 
 use super::{Refusal, api::not_found, listing::Listing};
-use crate::cpu::engine::implied_inputs;
+use crate::cpu::plc::Surroundings;
 
 const MAX_FINDS: usize = 500;
 /// Of devices, and again of instructions.
@@ -18,15 +18,15 @@ impl Listing {
     }
 
     /// Where a device is read and written.
-    pub(super) fn find(&self, text: &str) -> Result<Json, Refusal> {
+    pub(super) fn find(&self, text: &str, surroundings: &Surroundings) -> Result<Json, Refusal> {
         let sought = self.device(text)?;
+        // What plc.toml has an axis write is written by the instructions that turn its busy relay on.
+        let busy_relay =
+            surroundings.axis_that_writes(sought).and_then(|it| Device::new(Area::SpecialM, 8340 + 10 * it));
         let access = |instruction: &Instruction| {
-            let uses = instruction.operands().iter().enumerate().filter_map(|(n, operand)| {
-                let is_written = instruction.row().parameters().get(n).is_some_and(|it| it.is_written());
-                let as_device = instruction.devices(n).is_some_and(|it| it.contains(&sought)).then_some(is_written);
-                as_device.or((operand.index == Some(sought)).then_some(false))
-            });
-            uses.chain(implied_inputs(instruction).any(|input| input == sought).then_some(false)).max()
+            let moves_axis = |it: &Use| it.operand.is_none() && Some(*it.devices.start()) == busy_relay;
+            let uses = instruction.uses(surroundings.cpu).into_iter();
+            uses.filter(|it| it.devices.contains(&sought) || moves_axis(it)).map(|it| it.access.is_written()).max()
         };
         let instructions = self.program.running_instructions().iter().enumerate();
         let mut finds: Vec<_> = instructions.filter_map(|(position, it)| Some((position, access(it)?))).collect();

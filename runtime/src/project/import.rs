@@ -10,7 +10,7 @@ use std::{
 
 use indexmap::IndexMap;
 use softfx_ladder::table::Opcode;
-use softfx_ladder::{Area, Cpu, Device, Format, Hardware, Instruction, Report, TextEncoding};
+use softfx_ladder::{Access, Area, Cpu, Device, Format, Hardware, Instruction, Report, TextEncoding, Use};
 
 use super::{Options, Project};
 use crate::cpu::memory::{Latches, SETTABLE};
@@ -128,12 +128,21 @@ impl Imported {
         self.0.warnings()
     }
 
-    /// The devices of some kind that the program names, in order.
+    /// A range that is only cleared or refreshed tells nothing of what the machine has. The special devices that an
+    /// instruction implies are its own affair.
+    fn uses(&self) -> impl Iterator<Item = Use> {
+        let cpu = cpu_settings(&self.0).cpu;
+        let is_special = |it: &Use| matches!(it.devices.start().area(), Area::SpecialM | Area::SpecialD | Area::Sm);
+        let all = self.0.program.running_instructions().iter().flat_map(move |instruction| instruction.uses(cpu));
+        all.filter(move |it| {
+            if is_special(it) { it.operand.is_some() } else { !matches!(it.access, Access::Name | Access::Clear) }
+        })
+    }
+
+    /// The devices of some kind that the program uses, in order.
     fn used(&self, is_wanted: impl Fn(Device) -> bool) -> Vec<Device> {
-        let instructions = self.0.program.running_instructions().iter();
-        let operands = instructions.flat_map(|it| (0..it.operands().len()).filter_map(|position| it.devices(position)));
         let mut devices: Vec<Device> = Vec::new();
-        for (first, last) in BTreeSet::from_iter(operands.map(|range| range.into_inner())) {
+        for (first, last) in BTreeSet::from_iter(self.uses().map(|it| it.devices.into_inner())) {
             let first_new = devices.last().filter(|&&it| it >= first).map_or(Some(first), |it| it.offset(1));
             devices.extend(std::iter::successors(first_new, |it| it.offset(1)).take_while(|&it| it <= last));
         }
@@ -186,6 +195,15 @@ impl fmt::Display for Imported {
             if !devices.is_empty() {
                 to_do.push(format!("{what}: {devices}"));
             }
+        }
+        let is_terminal = |it: &Use| matches!(it.reach.start().area(), Area::X | Area::Y);
+        let names_choice = !self.used(|it| Some(it) == Device::new(Area::SpecialD, 8336)).is_empty();
+        if names_choice && program.running_instructions().iter().any(|it| it.opcode() == Opcode::Dvit) {
+            to_do.push("The program chooses the interrupt input of DVIT with D8336: wire that input too".to_owned());
+        }
+        let is_open = |it: &Use| it.operand.is_some() && it.widest_reach() != it.devices;
+        if self.uses().any(|it| is_terminal(&it) && is_open(&it)) {
+            to_do.push("An index or a count in a register leads to further X or Y: wire those too".to_owned());
         }
         let mut unsupported: IndexMap<(Opcode, &str), Vec<&Instruction>> = IndexMap::new();
         for instruction in program.running_instructions() {

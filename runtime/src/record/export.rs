@@ -6,14 +6,14 @@ use std::{
     str::FromStr,
 };
 
-use softfx_ladder::{Device, Invalid, Program};
+use softfx_ladder::{Access, Area, Cpu, Device, Invalid, Program, Use};
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, VarType};
 
 use super::{
     History,
     page::{Page, differences},
 };
-use crate::cpu::engine::{addresses, implied_inputs};
+use crate::cpu::engine::addresses;
 use crate::cpu::memory::{Address, Memory, layout};
 use crate::cpu::plc::Stamp;
 use crate::settings::choose;
@@ -65,8 +65,10 @@ impl History {
     pub(crate) fn export(self, format: TraceFormat, program: &Program) -> impl Iterator<Item = Vec<u8>> + use<> {
         let mut is_signal = vec![false; Address::COUNT];
         for instruction in program.running_instructions() {
-            let named =
-                instruction.operands().iter().filter_map(|operand| operand.device()).chain(implied_inputs(instruction));
+            let (operands, implied): (Vec<_>, _) =
+                instruction.uses(Cpu::default()).into_iter().partition(|it| it.operand.is_some());
+            let inputs = implied.iter().filter(|it| it.access == Access::Read && it.devices.start().area() == Area::X);
+            let named = operands.iter().map(|it| *it.devices.start()).chain(inputs.flat_map(Use::each));
             for range in named.flat_map(|it| addresses(it..=it)) {
                 is_signal[range.start().number()] = true;
             }

@@ -138,9 +138,24 @@ impl Rig {
     }
 }
 
-/// Runs a property on a fixed seed.
+fn number_from(variable: &str, usual: u64) -> u64 {
+    std::env::var(variable).map_or(usual, |text| text.parse().unwrap())
+}
+
+/// It is fixed, unless SOFTFX_SEED gives another.
+pub(crate) fn seed() -> u64 {
+    number_from("SOFTFX_SEED", 0x4084)
+}
+
+/// SOFTFX_SEARCH makes every search so many times longer.
+pub(crate) fn search_factor() -> u64 {
+    number_from("SOFTFX_SEARCH", 1)
+}
+
+/// Runs a property on seeded inputs.
 pub(crate) fn check(tests: u64, property: impl Testable) {
-    QuickCheck::new().rng(Gen::from_size_and_seed(100, 0x4084)).tests(tests).max_tests(tests * 20).quickcheck(property);
+    let tests = tests * search_factor();
+    QuickCheck::new().rng(Gen::from_size_and_seed(100, seed())).tests(tests).max_tests(tests * 20).quickcheck(property);
 }
 
 /// For a random program. A smaller seed gives no smaller program, so it does not shrink.

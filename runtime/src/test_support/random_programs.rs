@@ -7,7 +7,7 @@ use std::ops::Range;
 use quickcheck::{Arbitrary, Gen};
 use softfx_ladder::{
     Area, Device, Hardware, Instruction,
-    table::{Data, Join, Role, Row},
+    table::{Data, Join, Opcode, Role, Row},
 };
 
 use crate::cpu::memory::{Memory, layout};
@@ -43,21 +43,21 @@ pub(crate) fn hardware() -> Hardware {
 /// The lines that must stand before and after an instruction.
 fn surroundings(row: &Row) -> (String, String) {
     let rung = format!("LD {POWER}\n");
-    let (before, after) = match (row.mnemonic(), row.role()) {
-        ("ANB" | "ORB", _) => (format!("{rung}LD M0\n"), SINK.to_owned()),
-        ("MPS", _) => (rung, format!("{SINK}\nMPP\n{SINK}")),
-        ("MRD", _) => (format!("{rung}MPS\n{SINK}\n"), format!("{SINK}\nMPP\n{SINK}")),
-        ("MPP", _) => (format!("{rung}MPS\n{SINK}\n"), SINK.to_owned()),
-        ("MC", _) => (rung, "MCR N0".to_owned()),
-        ("MCR", _) => (format!("{rung}MC N0 M8500\n"), String::new()),
-        ("STL", _) => (String::new(), format!("{SINK}\nRET")),
-        ("RET", _) => (format!("STL S0\n{SINK}\n"), String::new()),
-        ("FOR", _) => (String::new(), "NEXT".to_owned()),
-        ("NEXT", _) => ("FOR K2\n".to_owned(), String::new()),
-        ("CJ", _) => (rung, LABEL.to_owned()),
-        ("CALL", _) => (rung, format!("FEND\n{LABEL}\nSRET")),
-        ("SRET", _) => (format!("{rung}CALL {LABEL}\nFEND\n{LABEL}\n"), String::new()),
-        ("IRET", _) => ("EI\nFEND\nI610\n".to_owned(), String::new()),
+    let (before, after) = match (row.opcode(), row.role()) {
+        (Opcode::Anb | Opcode::Orb, _) => (format!("{rung}LD M0\n"), SINK.to_owned()),
+        (Opcode::Mps, _) => (rung, format!("{SINK}\nMPP\n{SINK}")),
+        (Opcode::Mrd, _) => (format!("{rung}MPS\n{SINK}\n"), format!("{SINK}\nMPP\n{SINK}")),
+        (Opcode::Mpp, _) => (format!("{rung}MPS\n{SINK}\n"), SINK.to_owned()),
+        (Opcode::Mc, _) => (rung, "MCR N0".to_owned()),
+        (Opcode::Mcr, _) => (format!("{rung}MC N0 M8500\n"), String::new()),
+        (Opcode::Stl, _) => (String::new(), format!("{SINK}\nRET")),
+        (Opcode::Ret, _) => (format!("STL S0\n{SINK}\n"), String::new()),
+        (Opcode::For, _) => (String::new(), "NEXT".to_owned()),
+        (Opcode::Next, _) => ("FOR K2\n".to_owned(), String::new()),
+        (Opcode::Cj, _) => (rung, LABEL.to_owned()),
+        (Opcode::Call, _) => (rung, format!("FEND\n{LABEL}\nSRET")),
+        (Opcode::Sret, _) => (format!("{rung}CALL {LABEL}\nFEND\n{LABEL}\n"), String::new()),
+        (Opcode::Iret, _) => ("EI\nFEND\nI610\n".to_owned(), String::new()),
         (_, Role::Contact(Join::Load, _)) => (String::new(), SINK.to_owned()),
         (_, Role::Contact(..) | Role::Connective) => (rung, SINK.to_owned()),
         (_, Role::Standalone | Role::Label) => (String::new(), String::new()),
@@ -186,7 +186,22 @@ impl Generator {
 
 const EXTREMES: &[i32] = &[i32::MIN, -32769, -32768, -1, 0, 1, 16, 17, 32, 255, 256, 512, 899, 9999, 32767, i32::MAX];
 /// The ends of the short ranges that some instructions keep to, and that a random device seldom hits.
-const RARE: &[&str] = &["S20", "S900", "S999", "M8330", "M8334", "C235", "T199", "Y1", "U0\\G5", "U0\\G32767"];
+const RARE: &[&str] = &[
+    "S20",
+    "S900",
+    "S999",
+    "M8330",
+    "M8334",
+    "C235",
+    "C251",
+    "D8099",
+    "D8398",
+    "T40",
+    "T199",
+    "Y1",
+    "U0\\G5",
+    "U0\\G32767",
+];
 const TEXTS: &[&str] = &["", "a", "7", "12", "-1.5", " 25", "1E+38", "LOT A7"];
 const BYTES: [u8; 256] = {
     let (mut bytes, mut next) = ([0; 256], 0);

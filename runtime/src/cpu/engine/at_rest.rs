@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use softfx_ladder::{
-    Base, Instruction, Program,
+    Device, Instruction, Program, Scope,
     table::{Opcode, Role, Test},
 };
 
 use crate::cpu::instructions::holds;
 use crate::cpu::machine::Argument;
-use crate::cpu::memory::Memory;
+use crate::cpu::memory::{Memory, layout};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct AtRest {
@@ -47,36 +47,18 @@ fn conducts(instruction: &Instruction, test: Test, memory: &Memory, before: &Mem
 
 /// For the instructions at these positions. Edges are those since `before`.
 pub(crate) fn at_rest(program: &Program, positions: Range<usize>, memory: &Memory, before: &Memory) -> Vec<AtRest> {
-    // A bit for each level of master control that is off.
-    let mut dead_zones = 0_u32;
-    let mut step_is_on = true;
-    let mut follows_stl = false;
-    let mut found = Vec::new();
-    for (position, instruction) in program.running_instructions().iter().enumerate().take(positions.end) {
-        let row = instruction.row();
-        let first = instruction.operands().first();
-        match (row.opcode(), first.map(|it| &it.base)) {
-            (Opcode::Stl, _) => step_is_on = is_set(instruction, 0, memory) && (step_is_on || !follows_stl),
-            (Opcode::Ret, _) => step_is_on = true,
-            (Opcode::Mc | Opcode::Mcr, Some(Base::Nesting(level))) => dead_zones &= (1 << level) - 1,
-            _ => {}
-        }
-        let rail = dead_zones == 0 && step_is_on;
-        if let (Opcode::Mc, Some(Base::Nesting(level))) = (row.opcode(), first.map(|it| &it.base)) {
-            dead_zones |= u32::from(!is_set(instruction, 1, memory)) << level;
-        }
-        follows_stl = row.opcode() == Opcode::Stl;
-        if position >= positions.start {
-            let state = match (row.role(), row.opcode()) {
-                (Role::Contact(_, test), _) => Some(conducts(instruction, test, memory, before) == Some(true)),
-                (_, Opcode::Out | Opcode::Stl) if instruction.operands().len() == 1 => {
-                    Some(is_set(instruction, 0, memory))
-                }
-                (_, Opcode::Mep | Opcode::Mef) => Some(false),
-                _ => None,
-            };
-            found.push(AtRest { rail, state, inverts: row.opcode() == Opcode::Inv });
-        }
-    }
-    found
+    let is_on = |device: Device| memory.bit(layout::bit(device));
+    let judge = |instruction: &Instruction| {
+        let Scope { step, zones, .. } = instruction.scope();
+        let states = step.iter().flat_map(|step| step.states.iter().copied());
+        let rail = zones.iter().map(|zone| zone.coil).chain(states).all(is_on);
+        let state = match (instruction.row().role(), instruction.opcode()) {
+            (Role::Contact(_, test), _) => Some(conducts(instruction, test, memory, before) == Some(true)),
+            (_, Opcode::Out | Opcode::Stl) if instruction.operands().len() == 1 => Some(is_set(instruction, 0, memory)),
+            (_, Opcode::Mep | Opcode::Mef) => Some(false),
+            _ => None,
+        };
+        AtRest { rail, state, inverts: instruction.opcode() == Opcode::Inv }
+    };
+    program.running_instructions().iter().take(positions.end).skip(positions.start).map(judge).collect()
 }

@@ -1,10 +1,10 @@
 //! What the plain interpreter and the fast path both work on, and the way both run a single instruction.
 
-use softfx_ladder::table::Test;
+use softfx_ladder::{Use, table::Test};
 
 use super::{
-    Edges, FaultLog, OperationError,
-    translate::{Action, Code},
+    Edges, FaultLog, OperationError, addresses,
+    translate::{Action, Code, MeetsForce},
 };
 use crate::cpu::instructions::holds;
 use crate::cpu::machine::{Call, Fault, Machine, Outcome, State};
@@ -46,12 +46,27 @@ impl Context<'_> {
     #[inline]
     pub(super) fn act(&mut self, position: usize, power: bool) {
         if let Action::Run(function) = self.code.operations[position].action {
+            let meets_force = self.code.operations[position].meets_force == MeetsForce::ByIndex
+                && self.index_leads_to_force(position);
             let outcome = function(&mut self.call(position, power));
             if self.code.operations[position].has_buffer {
                 self.machine.unstage();
             }
+            if meets_force {
+                self.machine.forces.hold(&mut self.machine.memory, false);
+            }
             self.or_report(position, outcome);
         }
+    }
+
+    #[inline(never)]
+    fn index_leads_to_force(&self, position: usize) -> bool {
+        let operation = &self.code.operations[position];
+        let reach = |write: &Use| {
+            let first = operation.arguments.get(write.operand?)?.device(&self.machine.memory)?;
+            Some(write.reach_from(first))
+        };
+        operation.indexed_writes.iter().filter_map(reach).flat_map(addresses).any(|it| self.machine.forces.touch(&it))
     }
 
     /// The fast path has found that the instruction at this position may fail, and has left it untouched.

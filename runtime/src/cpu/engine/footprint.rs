@@ -2,18 +2,22 @@
 
 use std::{ops::RangeInclusive, sync::Arc};
 
-use softfx_ladder::{
-    Area, Base, Device, Instruction, Interrupt, Program,
-    table::{Data, Extent, Opcode, Role},
-};
+use softfx_ladder::{Area, Base, Cpu, Device, Instruction, Program, Use, table::Opcode};
 
-use crate::cpu::instructions::{WORDS_FOR_ANY_STRING, counter_inputs};
+use super::translate::MeetsForce;
 use crate::cpu::memory::{Address, layout};
 
 pub(super) struct Footprint {
-    /// What an output may write, with the output's position.
-    pub(super) outputs: Vec<(u32, RangeInclusive<Address>)>,
+    pub(super) writes: Vec<Write>,
     pub(super) coverage: Arc<Coverage>,
+}
+
+/// What the instruction at a position may write.
+pub(super) struct Write {
+    pub(super) position: u32,
+    pub(super) addresses: RangeInclusive<Address>,
+    /// How it meets a force among them.
+    pub(super) how: MeetsForce,
 }
 
 /// All that a program may reach.
@@ -25,91 +29,48 @@ pub(crate) struct Coverage {
     pub(crate) count: usize,
 }
 
-/// The inputs that an instruction reads without naming them.
-pub(crate) fn implied_inputs(instruction: &Instruction) -> impl Iterator<Item = Device> {
-    let first = instruction.operands().first();
-    let counter = if instruction.opcode() == Opcode::Out { first.and_then(|it| it.device()) } else { None };
-    let caught = first.and_then(|operand| match operand.base {
-        Base::Interrupt(Interrupt::Rising(x) | Interrupt::Falling(x)) => Some(x),
-        Base::Device(relay) if relay.area() == Area::SpecialM && (8170..8178).contains(&relay.number()) => {
-            Some((relay.number() - 8170) as u8)
-        }
-        _ => None,
-    });
-    counter.into_iter().flat_map(counter_inputs).chain(caught).filter_map(|x| Area::X.first().offset(x.into()))
-}
-
-/// The bits and the words of some devices.
+/// The bits and the words of some devices. V and Z do not lie in a row, so a run of them takes in what lies between.
 pub(crate) fn addresses(devices: RangeInclusive<Device>) -> impl Iterator<Item = RangeInclusive<Address>> {
     let (first, last) = devices.into_inner();
     let area = first.area();
     let bits = area.has_bit().then(|| Address::Bit(layout::bit(first))..=Address::Bit(layout::bit(last)));
-    let words = area.words().checked_sub(1).map(|more| match area {
-        // Z may be read together with the V above it.
-        Area::Z => (layout::word(first), layout::word(first).plus(1)),
-        Area::V => (layout::word(first), layout::word(first)),
-        _ => (layout::word(first), layout::word(last).plus(more)),
-    });
+    let words = area.words().checked_sub(1).map(|more| (layout::word(first), layout::word(last).plus(more)));
     bits.into_iter().chain(words.map(|(first, last)| Address::Word(first)..=Address::Word(last)))
 }
 
-/// Where the list does not tell how far an operand goes, this errs on the long side.
-fn reach(instruction: &Instruction, n: usize) -> Option<RangeInclusive<Device>> {
-    let operands = instruction.operands();
-    let parameter = instruction.row().parameters().get(n)?;
-    let listed = instruction.devices(n)?;
-    let operand = operands.get(n)?;
-    let first = *listed.start();
-    let area = listed.start().area();
-    let is_constant = |at: usize| operands.get(at).is_some_and(|it| it.device().is_none() && it.index.is_none());
-    let is_listed = match (parameter.extent(), instruction.opcode()) {
-        (Extent::Fixed(_) | Extent::Pair, _) => true,
-        (Extent::Counted(at), _) => is_constant(at),
-        (_, Opcode::Bmov | Opcode::Fmov) => is_constant(2),
-        (_, op) => op == Opcode::Zrst && operands.iter().all(|it| it.index.is_none()),
-    };
-    Some(match (operand.index, &operand.base) {
-        (Some(_), _) => area.first()..=area.last(),
-        _ if is_listed => listed,
-        (_, Base::Device(_)) if parameter.data() == Data::Text => {
-            first..=first.offset(WORDS_FOR_ANY_STRING.into()).unwrap_or(area.last())
-        }
-        _ => first..=area.last(),
-    })
+/// CPUs differ only in the special devices that an instruction implies. Those are neither recorded nor forced.
+pub(super) fn plain_uses(instruction: &Instruction) -> impl Iterator<Item = Use> {
+    let is_special = |it: &Use| matches!(it.reach.start().area(), Area::SpecialM | Area::SpecialD | Area::Sm);
+    instruction.uses(Cpu::default()).into_iter().filter(move |it| it.operand.is_some() || !is_special(it))
 }
 
-/// A transfer resets the states of its step, and these two have states of their own.
-fn writes_states(instruction: &Instruction) -> bool {
-    let names_state = instruction.operands().first().and_then(|it| it.device()).is_some_and(|it| it.area() == Area::S);
-    matches!((instruction.opcode(), names_state), (Opcode::Set | Opcode::Out, true) | (Opcode::Ist | Opcode::Anr, _))
+/// plc.toml may map buffer memory to any device.
+fn writes_buffer(instruction: &Instruction) -> bool {
+    let mut operands = instruction.operands().iter().zip(instruction.row().parameters());
+    operands.any(|(operand, parameter)| matches!(operand.base, Base::Buffer(..)) && parameter.is_written())
+        || matches!(instruction.opcode(), Opcode::To | Opcode::Wr3a)
 }
 
 impl Footprint {
     pub(super) fn new(program: &Program) -> Self {
+        let mut writes = Vec::new();
         // For each address, how far the longest range that starts there goes.
-        let mut outputs = Vec::new();
         let mut ends = vec![0_u32; Address::COUNT];
         for (position, instruction) in (0..).zip(program.running_instructions()) {
-            let mut cover = |range: &RangeInclusive<Address>| {
-                let end = &mut ends[range.start().number()];
-                *end = (range.end().number() as u32 + 1).max(*end);
-            };
-            let operands = instruction.operands();
-            let read = operands.iter().filter_map(|operand| operand.index).chain(implied_inputs(instruction));
-            for range in read.flat_map(|device| addresses(device..=device)) {
-                cover(&range);
+            for used in plain_uses(instruction) {
+                let how = if used.index.is_some() { MeetsForce::ByIndex } else { MeetsForce::Directly };
+                for addresses in addresses(used.widest_reach()) {
+                    let end = &mut ends[addresses.start().number()];
+                    *end = (addresses.end().number() as u32 + 1).max(*end);
+                    writes.extend(used.access.may_change().then_some(Write { position, addresses, how }));
+                }
             }
-            // Some instructions write an operand that the table has as read, as BMOV does with M8024.
-            let is_output = !matches!(instruction.row().role(), Role::Contact(..));
-            for range in (0..operands.len()).filter_map(|n| reach(instruction, n)).flat_map(addresses) {
-                cover(&range);
-                outputs.extend(is_output.then_some((position, range)));
-            }
-            if writes_states(instruction) {
-                outputs.extend(addresses(Area::S.first()..=Area::S.last()).map(|states| (position, states)));
+            if writes_buffer(instruction) {
+                let addresses = Address::numbered(0)..=Address::numbered(Address::COUNT - 1);
+                writes.push(Write { position, addresses, how: MeetsForce::Directly });
             }
         }
-        Self { outputs, coverage: Arc::new(Coverage::new(&ends)) }
+        Self { writes, coverage: Arc::new(Coverage::new(&ends)) }
     }
 }
 

@@ -18,14 +18,20 @@ use std::sync::Arc;
 
 pub(crate) use at_rest::at_rest;
 pub(crate) use fault_log::{FaultLog, OperationError};
-pub(crate) use footprint::{Coverage, addresses, implied_inputs};
+pub(crate) use footprint::{Coverage, addresses};
 use softfx_ladder::Program;
 pub(crate) use trace::PowerFlow;
 pub(crate) use watchdog::{Stopwatch, Watchdog, WatchdogTimeout};
 
 use self::{
-    context::Context, fast::Stretches, footprint::Footprint, interrupts::Interrupts, online_change::Predecessor,
-    plain::Run, trace::Trace, translate::Code,
+    context::Context,
+    fast::Stretches,
+    footprint::Footprint,
+    interrupts::Interrupts,
+    online_change::Predecessor,
+    plain::Run,
+    trace::Trace,
+    translate::{Code, MeetsForce},
 };
 use super::machine::{Edge, Forces, Machine, State, peripherals::axis::Successor};
 
@@ -79,13 +85,14 @@ impl Engine {
         &self.footprint.coverage
     }
 
-    /// Finds the instructions that may write a forced device. Each then runs alone, and the force is put back after it.
+    /// Finds the instructions that may write a forced device. The force is then put back after each.
     pub(crate) fn apply_forces(&mut self, forces: &Forces) {
         for operation in &mut self.code.operations {
-            operation.meets_force = false;
+            operation.meets_force = MeetsForce::Never;
         }
-        for (position, range) in &self.footprint.outputs {
-            self.code.operations[*position as usize].meets_force |= forces.touch(range);
+        for write in self.footprint.writes.iter().filter(|write| forces.touch(&write.addresses)) {
+            let meets_force = &mut self.code.operations[write.position as usize].meets_force;
+            *meets_force = write.how.max(*meets_force);
         }
         self.stretches.leave_forces_to_plain(&self.code);
     }

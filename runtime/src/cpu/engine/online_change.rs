@@ -6,7 +6,7 @@ use std::{
 };
 
 use softfx_ladder::{
-    Instruction, Program,
+    Instruction, Program, Scope,
     table::{Join, Opcode},
 };
 
@@ -51,17 +51,18 @@ fn text(instruction: &Instruction) -> u64 {
 }
 
 fn identities(program: &Program, code: &Code) -> Vec<Identity> {
-    let mut identities = Vec::new();
+    let mut identities: Vec<Identity> = Vec::new();
     let mut rung_starts = vec![0];
     let mut logic = 0;
     let mut logic_before = 0;
     let mut open_blocks = 0_u32;
     let mut after_output = false;
-    let mut zones = [0; 8];
-    let mut step = 0;
     for (instruction, operation) in program.running_instructions().iter().zip(&code.operations) {
         let text = text(instruction);
-        let mut drive = hash((logic, zones, step));
+        let Scope { step, zones, .. } = instruction.scope();
+        // The drive of the innermost MC takes in those around it.
+        let zone = zones.last().and_then(|zone| identities.get(zone.start)).map(|mc| mc.drive);
+        let mut drive = hash((logic, zone, step.as_ref().map(|step| &step.states)));
         match operation.action {
             Action::Contact(join, ..) => {
                 let opens_block = join == Join::Load && !operation.replaces_result;
@@ -78,18 +79,7 @@ fn identities(program: &Program, code: &Code) -> Vec<Identity> {
             // The block joins the result that drove the output before it.
             Action::AndBlock | Action::OrBlock if open_blocks <= 1 => logic = hash((logic, logic_before)),
             Action::AndBlock | Action::OrBlock => open_blocks -= 1,
-            Action::Zone(level) => {
-                for zone in zones.iter_mut().skip(level.into()) {
-                    *zone = drive;
-                }
-            }
-            Action::ZoneEnd(level) => {
-                for zone in zones.iter_mut().skip(level.into()) {
-                    *zone = 0;
-                }
-            }
-            Action::Step(_) => (step, logic, drive) = (text, 0, hash(zones)),
-            Action::StepsEnd => step = 0,
+            Action::Step(_) => (logic, drive) = (0, hash(zone)),
             _ => {}
         }
         after_output = !operation.action.is_logic();

@@ -9,7 +9,7 @@ use super::{
     interrupts::InterruptEnable,
     rail::{Level, Rail},
     trace::Tracing,
-    translate::{Action, Operation},
+    translate::{Action, MeetsForce, Operation},
 };
 use crate::cpu::instructions::Condition;
 use crate::cpu::machine::{Fault, Outcome};
@@ -115,7 +115,7 @@ impl<'a, 'w> Run<'a, 'w> {
             let Some(operation) = self.context.code.operations.get(position) else { break };
             let before = self.rung;
             let flow = self.execute(position, operation)?;
-            if operation.meets_force {
+            if operation.meets_force == MeetsForce::Directly {
                 let machine = &mut *self.context.machine;
                 machine.forces.hold(&mut machine.memory, false);
             }

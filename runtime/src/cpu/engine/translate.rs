@@ -2,10 +2,11 @@
 
 use indexmap::IndexMap;
 use softfx_ladder::{
-    Area, Base, Device, Instruction, Interrupt, OpenBlock, Operand, Program,
+    Area, Base, Device, Instruction, Interrupt, OpenBlock, Operand, Program, Step, Use,
     table::{Join, Opcode, Role, Test},
 };
 
+use super::footprint::plain_uses;
 use crate::cpu::instructions::{self, Condition, Function};
 use crate::cpu::machine::Argument;
 
@@ -53,6 +54,15 @@ impl Action {
     }
 }
 
+/// Whether an instruction may write a device that is forced at present.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum MeetsForce {
+    Never,
+    /// Only if its index leads there, which is looked at each time that it runs.
+    ByIndex,
+    Directly,
+}
+
 #[derive(Debug)]
 pub(super) struct Operation {
     pub(super) action: Action,
@@ -62,8 +72,9 @@ pub(super) struct Operation {
     pub(super) replaces_result: bool,
     /// An operand lies in buffer memory.
     pub(super) has_buffer: bool,
-    /// It may write a device that is forced at present.
-    pub(super) meets_force: bool,
+    pub(super) meets_force: MeetsForce,
+    /// What it writes through an operand with an index.
+    pub(super) indexed_writes: Box<[Use]>,
     pub(super) arguments: Box<[Argument]>,
     pub(super) step: u32,
 }
@@ -77,8 +88,6 @@ pub(super) struct Code {
 
 #[derive(Default)]
 struct Translator {
-    /// The states of the step that is being translated.
-    step_states: Vec<Argument>,
     open_loops: Vec<usize>,
     shared_edges: IndexMap<(Device, bool), usize>,
 }
@@ -108,8 +117,17 @@ impl Code {
     }
 }
 
-fn is(op: Opcode) -> impl Fn(&Instruction) -> bool {
-    move |instruction| instruction.opcode() == op
+fn indexed_writes(instruction: &Instruction) -> Box<[Use]> {
+    if instruction.operands().iter().all(|operand| operand.index.is_none()) {
+        return Box::default();
+    }
+    plain_uses(instruction).filter(|it| it.index.is_some() && it.access.may_change()).collect()
+}
+
+/// The states of the step that an instruction stands in.
+fn step_states(all: &[Instruction], instruction: &Instruction) -> Vec<Argument> {
+    let heads = |step: &Step| all.iter().skip(step.instructions.start).take(step.states.len());
+    instruction.scope().step.iter().flat_map(heads).flat_map(Argument::all).collect()
 }
 
 impl Translator {
@@ -121,7 +139,6 @@ impl Translator {
             Some(Operand { base: Base::Nesting(level), .. }) => *level,
             _ => 0,
         };
-        let names_state = first.is_some_and(|it| it.index.is_none() && it.device().map(Device::area) == Some(Area::S));
         let action = match (instruction.row().role(), instruction.opcode()) {
             _ if instruction.missing_hardware().is_some() => Action::Nothing,
             (Role::Contact(join, test), _) => Action::Contact(join, test, self.edge_owner(position, test, first)),
@@ -136,11 +153,15 @@ impl Translator {
             (Role::Label, _) | (_, Opcode::Nop | Opcode::Ref) => Action::Nothing,
             (_, Opcode::Mc) => Action::Zone(level),
             (_, Opcode::Mcr) => Action::ZoneEnd(level),
-            (_, Opcode::Stl) => self.step(all, position, &mut arguments),
-            (_, Opcode::Ret) => {
-                self.step_states.clear();
-                Action::StepsEnd
-            }
+            (_, Opcode::Stl) => match &instruction.scope().step {
+                // The first STL of a row stands for all of them.
+                Some(step) if step.instructions.start == position => {
+                    arguments = step_states(all, instruction);
+                    Action::Step(step.instructions.end)
+                }
+                _ => Action::Nothing,
+            },
+            (_, Opcode::Ret) => Action::StepsEnd,
             (_, Opcode::Cj) => Action::Jump,
             (_, Opcode::Call) => Action::Call,
             (_, Opcode::Sret) => Action::Return,
@@ -154,8 +175,8 @@ impl Translator {
             (_, op @ (Opcode::Ei | Opcode::Di)) => Action::EnableInterrupts(op == Opcode::Ei),
             (_, Opcode::Wdt) => Action::RestartWatchdog,
             (_, Opcode::End | Opcode::Fend | Opcode::Iret) => Action::End,
-            (_, Opcode::Set | Opcode::Out) if names_state && !self.step_states.is_empty() => {
-                arguments.extend_from_slice(&self.step_states);
+            _ if instruction.is_transfer() => {
+                arguments.extend(step_states(all, instruction));
                 Action::Run(instructions::transfer_state)
             }
             _ => {
@@ -172,7 +193,8 @@ impl Translator {
             wide: instruction.is_wide(),
             replaces_result: instruction.open_block() == Some(OpenBlock::Replaces),
             has_buffer: arguments.iter().any(|argument| matches!(argument, Argument::Buffer(_))),
-            meets_force: false,
+            meets_force: MeetsForce::Never,
+            indexed_writes: indexed_writes(instruction),
             arguments: arguments.into(),
             step: instruction.step(),
         }
@@ -187,18 +209,5 @@ impl Translator {
             }
             _ => position,
         }
-    }
-
-    /// The first STL of a row stands for all of them.
-    fn step(&mut self, all: &[Instruction], position: usize, arguments: &mut Vec<Argument>) -> Action {
-        let (before, onward) = all.split_at(position);
-        if before.last().is_some_and(is(Opcode::Stl)) {
-            return Action::Nothing;
-        }
-        let merged = onward.iter().take_while(|it| is(Opcode::Stl)(it));
-        *arguments = merged.flat_map(Argument::all).collect();
-        self.step_states.clone_from(arguments);
-        let body = onward.iter().skip(arguments.len()).take_while(|it| !is(Opcode::Stl)(it) && !is(Opcode::Ret)(it));
-        Action::Step(position + arguments.len() + body.count())
     }
 }

@@ -1,6 +1,9 @@
 //! Counters.
 
-use softfx_ladder::{Area, Device};
+use softfx_ladder::{
+    Area, Device,
+    table::{CounterWiring, Phases},
+};
 
 use super::coils::unless_off;
 use crate::cpu::machine::{Call, Edge, Outcome};
@@ -10,63 +13,8 @@ use crate::cpu::memory::{
     special,
 };
 
-const FIRST_HIGH_SPEED: u16 = 235;
 /// M8198 and M8199 make the A/B counters on X0 and on X3 count every edge.
 const COUNT_EVERY_EDGE: [Bit; 2] = [special::m(8198), special::m(8199)];
-
-/// How a high-speed counter reads the inputs from its first one on.
-#[derive(Clone, Copy)]
-enum Phases {
-    /// One input; a relay gives the direction.
-    Single,
-    /// One input counts up and the next counts down.
-    UpDown,
-    /// Phases A and B of an encoder.
-    Quadrature,
-}
-
-/// The X inputs of C235-C255: how they count, the first counting input, the reset input and the start input.
-const HIGH_SPEED: [(Phases, u8, Option<u8>, Option<u8>); 21] = {
-    use Phases::*;
-    [
-        (Single, 0, None, None),
-        (Single, 1, None, None),
-        (Single, 2, None, None),
-        (Single, 3, None, None),
-        (Single, 4, None, None),
-        (Single, 5, None, None),
-        (Single, 0, Some(1), None),
-        (Single, 2, Some(3), None),
-        (Single, 4, Some(5), None),
-        (Single, 0, Some(1), Some(6)),
-        (Single, 2, Some(3), Some(7)),
-        (UpDown, 0, None, None),
-        (UpDown, 0, Some(2), None),
-        (UpDown, 3, Some(5), None),
-        (UpDown, 0, Some(2), Some(6)),
-        (UpDown, 3, Some(5), Some(7)),
-        (Quadrature, 0, None, None),
-        (Quadrature, 0, Some(2), None),
-        (Quadrature, 3, Some(5), None),
-        (Quadrature, 0, Some(2), Some(6)),
-        (Quadrature, 3, Some(5), Some(7)),
-    ]
-};
-
-/// The numbers of the X inputs that a high-speed counter reads.
-pub(crate) fn inputs(counter: Device) -> impl Iterator<Item = u8> {
-    let each = |&(phases, first, reset, start): &_| {
-        [Some(first), (!matches!(phases, Phases::Single)).then_some(first + 1), reset, start]
-    };
-    wiring(counter).into_iter().flat_map(each).flatten()
-}
-
-fn wiring(counter: Device) -> Option<&'static (Phases, u8, Option<u8>, Option<u8>)> {
-    if counter.area() != Area::LongC {
-        return None;
-    }
-    HIGH_SPEED.get(usize::from(counter.number().checked_sub(FIRST_HIGH_SPEED)?))
-}
 
 /// Gives the counter, its preset and whether the coil has just turned on, if there is such a counter.
 fn operands(call: &mut Call<'_>) -> Outcome<Option<(Device, i32, bool)>> {
@@ -114,7 +62,7 @@ pub(super) fn out_long(call: &mut Call<'_>) -> Outcome {
     }
     let direction = special::COUNT_DOWN.plus(counter.position());
     let by_relay = if counter.area() == Area::LongC && call.flag(direction) { -1 } else { 1 };
-    let Some(&(phases, first, reset, start)) = wiring(counter) else {
+    let Some(CounterWiring { phases, first, reset, start, .. }) = CounterWiring::of(counter) else {
         count(call.memory(), counter, preset, if rose { by_relay } else { 0 });
         return Ok(());
     };

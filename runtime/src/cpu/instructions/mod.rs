@@ -33,7 +33,7 @@ use std::sync::LazyLock;
 
 pub(crate) use arithmetic::{Operator, SUM_FLAGS, show_sum};
 pub(crate) use coils::transfer_state;
-pub(crate) use counters::{drive as drive_counter, inputs as counter_inputs};
+pub(crate) use counters::drive as drive_counter;
 pub(crate) use in_place::{InPlace, Places};
 use indexmap::IndexMap;
 use softfx_ladder::{

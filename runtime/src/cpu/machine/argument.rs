@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use softfx_ladder::{Area, Base, Instruction, Interrupt, Operand, table::Extent};
+use softfx_ladder::{Area, Base, Device, Instruction, Interrupt, Operand, table::Extent};
 
 use super::peripherals::BUFFER_WORDS;
 use crate::cpu::memory::{
@@ -140,6 +140,14 @@ impl Argument {
             }
             _ => Some(self.block(memory)?.take(1)?.get(memory, 0)),
         }
+    }
+
+    /// The device that it names, after its index.
+    pub(crate) fn device(&self, memory: &Memory) -> Option<Device> {
+        let Self::Devices { area, .. } = self else { return None };
+        let block = self.block(memory)?.take(1)?;
+        let each = if block.words().is_some() { area.words() } else { 1 };
+        area.first().offset((block.position() / each).into())
     }
 
     /// The value of an integer that has no index.

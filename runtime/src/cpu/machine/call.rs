@@ -170,15 +170,7 @@ impl<'a> Call<'a> {
 
     /// The device that a written operand names after index modification.
     pub(crate) fn device(&self, n: usize) -> Outcome<Device> {
-        let block = self.target(n, 1)?;
-        let device = match self.arguments.get(n) {
-            Some(Argument::Devices { area, .. }) => {
-                let each = if block.words().is_some() { area.words() } else { 1 };
-                area.first().offset((block.position() / each).into())
-            }
-            _ => None,
-        };
-        device.ok_or(Fault::unwritable(n))
+        self.arguments.get(n).and_then(|argument| argument.device(&self.machine.memory)).ok_or(Fault::unwritable(n))
     }
 
     /// The bytes of a string constant.

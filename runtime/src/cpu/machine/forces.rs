@@ -4,7 +4,7 @@ use std::{fmt, ops::RangeInclusive, sync::Arc};
 
 use softfx_ladder::{Area, Device};
 
-use crate::cpu::memory::{Address, Block, Memory, layout};
+use crate::cpu::memory::{Address, Block, Memory, Word, layout};
 use crate::cpu::value::Assignment;
 
 /// Every instruction that may write a forced device puts all of them back, so there cannot be many.
@@ -119,8 +119,19 @@ impl Forces {
     }
 
     pub(crate) fn touch(&self, range: &RangeInclusive<Address>) -> bool {
+        // Most ranges lie wholly below or above the forces, and that spares the search.
+        let (Some(lowest), Some(highest)) = (self.held.first(), self.held.last()) else { return false };
+        if *range.end() < lowest.at || *range.start() > highest.at {
+            return false;
+        }
         let next = self.held.partition_point(|held| held.at < *range.start());
         self.held.get(next).is_some_and(|held| held.at <= *range.end())
+    }
+
+    /// The same for words, and quick where there is no force.
+    #[inline(always)]
+    pub(crate) fn touch_words(&self, first: Word, last: Word) -> bool {
+        !self.held.is_empty() && self.touch(&(Address::Word(first)..=Address::Word(last)))
     }
 
     /// Gives the devices their forced values, but in STOP a forced Y is off. True if one had another.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use softfx_ladder::{Device, Program};
+use softfx_ladder::Program;
 
 use super::{Mode, Plc, system};
 use crate::cpu::engine::Engine;
 use crate::cpu::memory::{
-    Latches, Memory, layout,
+    Latches, Memory,
     special::{self, d, m},
 };
 
@@ -16,8 +16,8 @@ pub(crate) struct LoadedProgram {
     pub(super) engine: Engine,
     pub(super) latches: Latches,
     capacity_steps: usize,
-    /// The bits that it does not drive. After an online change, only those of them that were left on.
-    pub(crate) undriven: Vec<Device>,
+    /// Room for a copy of memory, and whether an online change has filled it.
+    memory_at_change: Option<(Box<Memory>, bool)>,
 }
 
 /// Why a program cannot run: an FX code of 64xx, 65xx or 66xx, and the step.
@@ -29,7 +29,7 @@ pub(crate) struct ProgramError {
 
 impl LoadedProgram {
     pub(crate) fn new(program: Arc<Program>, latches: Latches, capacity_steps: usize) -> Self {
-        Self { engine: Engine::new(program), latches, capacity_steps, undriven: Vec::new() }
+        Self { engine: Engine::new(program), latches, capacity_steps, memory_at_change: None }
     }
 
     pub(crate) fn program(&self) -> &Arc<Program> {
@@ -39,7 +39,13 @@ impl LoadedProgram {
     /// Prepares an online change from the running program.
     pub(crate) fn replacing(mut self, running: &Program) -> Self {
         self.engine.prepare_to_replace(running);
+        self.memory_at_change = Some((Memory::cleared(), false));
         self
+    }
+
+    /// After it was installed: memory as it was then. None if the PLC was in STOP.
+    pub(crate) fn memory_at_change(&self) -> Option<&Memory> {
+        self.memory_at_change.as_ref().filter(|(_, is_filled)| *is_filled).map(|(memory, _)| &**memory)
     }
 
     /// D8002 stops at 8, for tools that know no more.
@@ -71,7 +77,10 @@ impl Plc {
         self.latches = loaded.latches.clone();
         self.starts = self.starts.wrapping_add(1);
         loaded.show_capacity(&mut self.machine.memory);
-        loaded.undriven.retain(|&device| self.mode() != Mode::Stop && self.memory().bit(layout::bit(device)));
+        if let Some((copy, is_filled)) = loaded.memory_at_change.as_mut().filter(|_| self.mode() != Mode::Stop) {
+            copy.copy_from(self.memory());
+            *is_filled = true;
+        }
         self.show_program_error(None);
     }
 

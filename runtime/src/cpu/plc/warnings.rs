@@ -2,8 +2,7 @@
 
 use std::{collections::HashSet, time::Duration};
 
-use softfx_ladder::table::Opcode;
-use softfx_ladder::{Area, Base, Code, Cpu, Device, Diagnostic, Hardware, Instruction, Program, Report};
+use softfx_ladder::{Access, Area, Base, Code, Cpu, Device, Diagnostic, Hardware, Instruction, Program, Report, Use};
 
 use crate::cpu::memory::{Block, special};
 
@@ -16,6 +15,8 @@ pub(crate) struct Surroundings {
     /// All that field devices read or write.
     pub(crate) wired: Vec<Block>,
     pub(crate) online_bits: Vec<Block>,
+    /// The registers in which the axes show their positions and speeds, each with the number of its axis.
+    pub(crate) axis_values: Vec<(u8, Block)>,
 }
 
 impl Surroundings {
@@ -62,12 +63,12 @@ impl Surroundings {
 
     /// An old program may well use the relay that somebody has picked for `online`.
     fn taken(&self, instruction: &Instruction, position: usize) -> Option<Diagnostic> {
-        instruction.row().parameters().get(position).filter(|it| it.is_written())?;
-        let (first, last) = instruction.devices(position)?.into_inner();
+        // Clearing a whole range at the start is usual, and harmless.
+        let is_write = |it: &Use| it.operand == Some(position) && it.access == Access::Write;
+        let (first, last) = instruction.uses(self.cpu).into_iter().find(is_write)?.devices.into_inner();
         let count = usize::from(last.number() - first.number()) + 1;
         let written = Block::new(&Base::Device(first), first.area().words())?.take(count)?;
-        // Clearing a whole range at the start is usual, and harmless.
-        (instruction.opcode() != Opcode::Zrst && self.online_bits.iter().any(|bit| bit.overlaps(&written))).then(|| {
+        self.online_bits.iter().any(|bit| bit.overlaps(&written)).then(|| {
             let message = format!("`{instruction}` writes a bit that is a field device's `online`");
             Diagnostic::warning(
                 Code::DoubleCoil,
@@ -92,11 +93,21 @@ impl Surroundings {
         Some(Diagnostic::warning(Code::SpecialDevice, message, hint))
     }
 
+    /// The number of the axis that shows its position or its speed in this device.
+    pub(crate) fn axis_that_writes(&self, device: Device) -> Option<u16> {
+        let block = block_of(device)?;
+        self.axis_values.iter().find(|(_, value)| value.overlaps(&block)).map(|&(output, _)| output.into())
+    }
+
     pub(crate) fn lacks_meaning(&self, device: Device) -> bool {
-        let block = Block::new(&Base::Device(device), device.area().words()).and_then(|onward| onward.take(1));
+        let block = block_of(device);
         special::lacks_meaning(device, self.cpu, self.hardware)
             && !block.is_some_and(|it| self.wired.iter().any(|wired| wired.overlaps(&it)))
     }
+}
+
+fn block_of(device: Device) -> Option<Block> {
+    Block::new(&Base::Device(device), device.area().words())?.take(1)
 }
 
 fn special_devices(instruction: &Instruction, position: usize) -> impl Iterator<Item = Device> {

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::cpu::engine::{Edges, rail::Rail};
 use crate::cpu::instructions::{Operator, drive_counter};
-use crate::cpu::machine::{Edge, Timers};
+use crate::cpu::machine::{Edge, Forces, Timers};
 use crate::cpu::memory::{Memory, layout::spare, special};
 
 /// The most ops that call each other in a row. It bounds the stack where the calls stay calls.
@@ -33,6 +33,7 @@ pub(super) struct Chain<'a, 'm> {
     pub(super) all: &'a [Threaded],
     pub(super) edges: &'m mut Edges,
     pub(super) timers: &'m mut Timers,
+    pub(super) forces: &'m Forces,
     pub(super) carried: Carried,
     /// The op that has ended the chain: it needs more than a chain has, or may fail, or hands back.
     pub(super) stopped_at: Option<&'a Op>,
@@ -70,10 +71,11 @@ pub(super) fn run<'a>(ops: &'a [Threaded], memory: &mut Memory, chain: &mut Chai
     ops.first().map_or(ops, |first| (first.handler)(ops, memory, chain))
 }
 
-/// False if it has power, and its index leaves the area.
+/// False if it has power, and its index leaves the area or would have it store to a forced register.
 #[inline(always)]
-fn move_indexed(wide: bool, is_load: bool, it: &IndexedMove, memory: &mut Memory) -> bool {
-    let (true, Some(register)) = (memory.bit(it.power), it.indexed.register(memory)) else {
+fn move_indexed(wide: bool, is_load: bool, it: &IndexedMove, memory: &mut Memory, forces: &Forces) -> bool {
+    let register = it.indexed.register(memory).filter(|&at| is_load || !forces.touch_words(at, at.plus(wide.into())));
+    let (true, Some(register)) = (memory.bit(it.power), register) else {
         let has_power = memory.bit(it.power);
         memory.set_bit(spare::LOADED, false);
         return !has_power;
@@ -146,8 +148,8 @@ impl Threaded {
                     if memory.bit(*power) { words::order(wide, *sources, *relays, memory) },
                 Op::LoadGroup(wide, it) if wide => if memory.bit(it.power) { it.load(wide, memory) },
                 Op::StoreGroup(wide, it) if wide => if memory.bit(it.power) { it.store(wide, memory) },
-                Op::LoadIndexed(wide, it) if wide => Then::next_if(move_indexed(wide, true, it, memory)),
-                Op::StoreIndexed(wide, it) if wide => Then::next_if(move_indexed(wide, false, it, memory)),
+                Op::LoadIndexed(wide, it) if wide => Then::next_if(move_indexed(wide, true, it, memory, chain.forces)),
+                Op::StoreIndexed(wide, it) if wide => Then::next_if(move_indexed(wide, false, it, memory, chain.forces)),
                 Op::Zone { is_live, level, coil, other } if is_live => chain.change_rail(is_live, *other, |rail| {
                     memory.set_bit(*coil, rail.open_zone(*level, memory.bit(spare::RESULT)));
                 }),

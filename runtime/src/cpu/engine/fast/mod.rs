@@ -37,7 +37,7 @@ use self::{
 };
 use super::{
     rail::Rail,
-    translate::{Action, Code},
+    translate::{Action, Code, MeetsForce, Operation},
 };
 use crate::cpu::memory::{Memory, layout::spare};
 
@@ -119,11 +119,13 @@ impl Stretches {
         memory.set_bit(spare::ON, true);
     }
 
+    /// An op whose index leads to a force has its instruction's function do the work, so it may stay on this path.
     pub(super) fn leave_forces_to_plain(&mut self, code: &Code) {
+        let meets_force = |operation: &Operation| operation.meets_force == MeetsForce::Directly;
         for (start, stretch) in self.starts.iter_mut().enumerate().filter_map(|(n, it)| Some((n, it.as_mut()?))) {
-            stretch.meets_force = code.operations[start..stretch.end].iter().any(|operation| operation.meets_force);
+            stretch.meets_force = code.operations[start..stretch.end].iter().any(meets_force);
         }
-        self.has_forces = code.operations.iter().any(|operation| operation.meets_force);
+        self.has_forces = code.operations.iter().any(meets_force);
     }
 
     #[inline]

@@ -124,9 +124,9 @@ impl Stretches {
             progress.next += 1;
             return Some(first);
         }
-        let Machine { memory, timers, .. } = &mut *context.machine;
+        let Machine { memory, timers, forces, .. } = &mut *context.machine;
         let mut chain =
-            Chain { all: &self.ops, edges: context.edges, timers, carried: progress.carried, stopped_at: None };
+            Chain { all: &self.ops, edges: context.edges, timers, forces, carried: progress.carried, stopped_at: None };
         let not_run = handlers::run(ops, memory, &mut chain);
         progress.next = self.index_of(not_run);
         progress.carried = chain.carried;
@@ -156,7 +156,7 @@ impl Stretches {
                 let conducts = context.conducts(position.into());
                 context.machine.memory.set_bit(output, conducts);
             }
-            // These stop a chain only when they fail, and it is the instruction's function that reports the error.
+            // These stop a chain only when they fail or meet a force. The instruction's function then sees to that.
             Op::Divide(.., position)
             | Op::LoadIndexed(_, IndexedMove { position, .. })
             | Op::StoreIndexed(_, IndexedMove { position, .. }) => context.fall_back(position),

@@ -76,3 +76,9 @@ fn a_ramp_never_turns_back_and_ends_on_its_target() {
     }
     check(100, property as fn(_, _, _) -> _);
 }
+
+#[test]
+fn the_next_instruction_sees_a_forced_output_that_ist_has_cleared() {
+    let mut rig = Rig::new("LD M8000 / IST X20 S20 S27 / LD Y3 / OUT M0");
+    rig.force("Y3=1").set("X20=1").scan().set("X20=0, X21=1").scan().expect("S0..S1=0 1, M0=1");
+}

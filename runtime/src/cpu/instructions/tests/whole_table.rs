@@ -1,29 +1,38 @@
-//! Any instruction, with any accepted operands, on any memory, neither panics nor writes outside its destinations.
+//! Holds the table to the truth. With any accepted operands and on any memory, an instruction does not panic, changes
+//! only what its row says that it writes, and depends only on what its row says that it uses.
 
 use std::{
+    ops::RangeInclusive,
     panic::{AssertUnwindSafe, catch_unwind},
     time::Duration,
 };
 
 use softfx_ladder::{
-    Area, Base, Device, Instruction,
-    table::{self, Extent, Role},
+    Area, Cpu, Device, Instruction, Use,
+    table::{self, Opcode, Role},
 };
 
-use crate::cpu::engine::{Stopwatch, Watchdog};
+use crate::cpu::engine::{OperationError, Stopwatch, Watchdog, addresses};
 use crate::cpu::memory::{
-    Address, Bit, Block, Memory, Word,
+    Address, Bit, Memory, Word,
     layout::{self, CoilImage},
-    special,
+    special::{self, d, m},
 };
+use crate::cpu::plc::Plc;
 use crate::sim::Simulation;
-use crate::test_support::random_programs::{Generator, POWER, Sample};
+use crate::test_support::{
+    random_programs::{Generator, POWER, Sample},
+    search_factor, seed,
+};
 
-/// For each spelling. The variable SOFTFX_SAMPLES asks for a longer search.
-const SAMPLES: usize = 10;
+/// For each spelling.
+const SAMPLES: u64 = 10;
 /// A spelling that has not yet run without an error gets this many.
-const MAX_SAMPLES: usize = 5000;
+const MAX_SAMPLES: u64 = 5000;
 const RUNG: [bool; 5] = [false, true, true, false, true];
+const SCAN_TIME: Duration = Duration::from_millis(150);
+
+type Places = Vec<RangeInclusive<Address>>;
 
 struct Stopped;
 
@@ -33,201 +42,142 @@ impl Stopwatch for Stopped {
     }
 }
 
-fn index(instruction: &Instruction, n: usize, memory: &Memory) -> i32 {
-    instruction.operands()[n].index.map_or(0, |register| memory.word(layout::word(register)).into())
+/// What any instruction writes when it fails, and M8411, which a channel writes in every scan.
+fn error_places() -> Places {
+    let bits = [special::WECON_ERROR..=special::WECON_ERROR, m(8067)..=m(8068), m(8316)..=m(8316), m(8411)..=m(8411)];
+    let words = [special::WECON_ERROR_CODE..=special::WECON_ERROR_CODE, d(8067)..=d(8069), d(8312)..=d(8315)];
+    let bits = bits.map(|it| Address::Bit(*it.start())..=Address::Bit(*it.end()));
+    bits.into_iter().chain(words.map(|it| Address::Word(*it.start())..=Address::Word(*it.end()))).collect()
 }
 
-/// From an operand to the end of its area, unless its index leaves the area.
-fn onward(instruction: &Instruction, n: usize, memory: &Memory) -> Option<Block> {
-    let operand = instruction.operands().get(n)?;
-    let block = Block::new(&operand.base, instruction.operand_words(n))?;
-    let scale = if block.words().is_some() { operand.device()?.area().words() } else { 1 };
-    block.moved(index(instruction, n, memory) * i32::from(scale))
-}
-
-fn number(instruction: &Instruction, n: usize, memory: &Memory) -> i32 {
-    let (operand, is_wide) = (&instruction.operands()[n], instruction.operand_words(n) == 2);
-    let constant = match operand.base {
-        Base::Decimal(value) => value,
-        Base::Hex(value) => value as i32,
-        _ => return onward(instruction, n, memory).and_then(|it| it.take(1)).map_or(0, |it| it.get(memory, 0)),
+/// Where a use lies after its index, with the coil images of its bits. It has no places if the index leaves the area.
+fn places(used: &Use, memory: &Memory) -> Places {
+    let named = *used.reach.start();
+    let distance = used.index.map_or(0, |register| memory.word(layout::word(register)).into());
+    let position = u32::try_from(i32::from(named.position()) + distance).ok();
+    let Some(first) = position.and_then(|position| named.area().first().offset(position)) else { return Vec::new() };
+    let reach = if used.index.is_some() { used.reach_from(first) } else { used.reach.clone() };
+    let mut places = match named.area() {
+        // These do not lie in a row.
+        Area::V | Area::Z => used.each().flat_map(|register| addresses(register..=register)).collect(),
+        _ => Vec::from_iter(addresses(reach.clone())),
     };
-    let value = constant.wrapping_add(match operand.index {
-        Some(z) if is_wide && z.area() == Area::Z => memory.long(layout::word(z)),
-        _ => index(instruction, n, memory),
-    });
-    if is_wide { value } else { (value as i16).into() }
+    for image in [CoilImage::Out, CoilImage::Reset].into_iter().filter(|_| named.area().has_bit()) {
+        let of = |device: &Device| Address::Bit(image.of(layout::bit(*device)));
+        places.push(of(reach.start())..=of(reach.end()));
+    }
+    places
 }
 
-/// The elements that an instruction may write through one operand.
-fn destination(instruction: &Instruction, n: usize, memory: &Memory) -> Option<Block> {
-    let (row, block) = (instruction.row(), onward(instruction, n, memory)?);
-    let parameter = row.parameters()[n];
-    let is_written = match row.mnemonic() {
-        "BMOV" => n == usize::from(!memory.bit(special::REVERSE_BMOV)),
-        _ => parameter.is_written(),
-    };
-    let count = match (parameter.extent(), row.mnemonic()) {
-        (Extent::Fixed(count), _) => count.into(),
-        (Extent::Pair, _) if matches!(instruction.operands()[n].base, Base::Group(..)) => 1,
-        (Extent::Pair, _) => 2,
-        (Extent::Counted(position), _) => number(instruction, position, memory),
-        (_, "BMOV" | "FMOV") => number(instruction, 2, memory),
-        (_, "BTOW") => (number(instruction, 2, memory) + 1) / 2,
-        (_, "ASCI" | "HEX") => number(instruction, 2, memory),
-        (_, "HOUR") => 2 + i32::from(instruction.is_wide()),
-        (_, "SORT" | "SORT2") => number(instruction, 1, memory).saturating_mul(number(instruction, 2, memory)),
-        (_, "DECO") if instruction.operand_words(n) == 0 => 1 << number(instruction, 2, memory).clamp(0, 8),
-        (_, "DECO") => 1,
-        (_, "ZRST" | "IST") => {
-            let last = onward(instruction, n + 1, memory)?;
-            (block.len().saturating_sub(last.len()) + 1) as i32
-        }
-        _ => i32::MAX,
-    };
-    is_written.then(|| block.take(count.max(0) as usize).unwrap_or(block))
-}
-
-/// Copies from `after` all that the instruction is allowed to have changed.
-fn excuse_destinations(instruction: &Instruction, before: &Memory, after: &Memory, expected: &mut Memory) {
-    for (n, operand) in instruction.operands().iter().enumerate() {
-        let Some((block, device)) = destination(instruction, n, before).zip(operand.device()) else { continue };
-        (0..block.len()).for_each(|element| block.set(expected, element, block.get(after, element)));
-        let area = device.area();
-        let mut named: Vec<Device> = Vec::new();
-        if area.counts() {
-            let each = if block.words().is_some() { area.words() } else { 1 };
-            let first = u32::from(block.position() / each);
-            let count = block.addresses().count() as u32 / u32::from(each);
-            named.extend((first..first + count).filter_map(|position| area.first().offset(position)));
-        } else if matches!(instruction.row().mnemonic(), "PLS" | "PLF") {
-            named.extend(area.first().offset(block.position().into()));
-        }
-        for device in named {
-            let bit = layout::bit(device);
-            let bits = [bit, CoilImage::Out.of(bit), CoilImage::Reset.of(bit)].map(Address::Bit);
-            excuse(bits.into_iter().chain(words_of(device)), after, expected);
+fn copy(places: &Places, from: &Memory, to: &mut Memory) {
+    for range in places {
+        match (*range.start(), *range.end()) {
+            (Address::Word(first), Address::Word(last)) => {
+                let bytes = &from.all_bytes()[2 * usize::from(first.0)..2 * usize::from(last.0 + 1)];
+                to.bytes_mut(first..last.plus(1)).copy_from_slice(bytes);
+            }
+            (Address::Bit(first), Address::Bit(last)) => {
+                (first.0..=last.0).map(Bit).for_each(|at| to.set_bit(at, from.bit(at)));
+            }
+            _ => unreachable!(),
         }
     }
 }
 
-fn words_of(device: Device) -> impl Iterator<Item = Address> {
-    (0..device.area().words()).map(move |n| Address::Word(layout::word(device).plus(n)))
+fn first_difference(one: &Memory, other: &Memory) -> Option<String> {
+    let mut all = (0..=u16::MAX).flat_map(|at| [Address::Bit(Bit(at)), Address::Word(Word(at))]);
+    let address = (one != other).then(|| all.find(|&at| one.get(at) != other.get(at)))??;
+    Some(layout::device_at(address).map_or(format!("{address:?}"), |device| device.to_string()))
 }
 
-fn excuse(addresses: impl IntoIterator<Item = Address>, after: &Memory, expected: &mut Memory) {
-    for address in addresses {
-        match address {
-            Address::Bit(at) => expected.set_bit(at, after.bit(at)),
-            Address::Word(at) => expected.set_word(at, after.word(at)),
-        }
-    }
-}
-
-fn devices(area: Area) -> impl Iterator<Item = Device> {
-    (0..area.size()).filter_map(move |n| area.first().offset(n.into()))
-}
-
-/// The special devices, but not the index registers among them, nor the first of each area, where a block
-/// that overran the area below would land.
-fn special_devices() -> Vec<Address> {
-    let indexes: Vec<Address> = devices(Area::V).chain(devices(Area::Z)).flat_map(words_of).collect();
-    let bits = devices(Area::SpecialM).skip(1).chain(devices(Area::Sm).skip(1));
-    let words = devices(Area::SpecialD).skip(1).chain(devices(Area::Sd).skip(1)).flat_map(words_of);
-    bits.map(|it| Address::Bit(layout::bit(it))).chain(words.filter(|it| !indexes.contains(it))).collect()
-}
-
-/// What a row's description says that it writes without an operand for it.
-fn unnamed_destinations(mnemonic: &str) -> Vec<Address> {
-    let states = |range: std::ops::Range<u16>| range.map(|n| Address::Bit(layout::bits(Area::S).start.plus(n)));
-    match mnemonic {
-        "ANR" => states(900..1000).collect(),
-        "IST" => {
-            states(0..3).chain(states(10..20)).chain(devices(Area::Y).map(|y| Address::Bit(layout::bit(y)))).collect()
-        }
-        "ZPOP" => devices(Area::V).chain(devices(Area::Z)).flat_map(words_of).collect(),
-        _ => Vec::new(),
-    }
-}
-
-fn first_difference(expected: &Memory, after: &Memory) -> String {
-    let differs = |address: &Address| match *address {
-        Address::Bit(at) => expected.bit(at) != after.bit(at),
-        Address::Word(at) => expected.word(at) != after.word(at),
-    };
-    let address = (0..=u16::MAX).flat_map(|at| [Address::Bit(Bit(at)), Address::Word(Word(at))]).find(differs).unwrap();
-    let holds = |device: &Device| {
-        device.area().has_bit() && address == Address::Bit(layout::bit(*device))
-            || words_of(*device).any(|it| it == address)
-    };
-    let device = Area::ALL.iter().flat_map(|&area| devices(area)).find(holds);
-    device.map_or(format!("{address:?}"), |device| device.to_string())
-}
-
-/// Whether a scan with the rung on had no operation error. It runs the engine alone, since END changes devices too.
-fn play(sample: &Sample, [first, second]: [&Memory; 2], specials: &[Address]) -> Result<bool, String> {
-    let (instruction, mut plc) = (sample.instruction(), Simulation::new(&sample.project).plc);
-    let mnemonic = instruction.row().mnemonic();
+/// Runs the engine and the axes alone, since END changes devices too. Gives the operation errors.
+fn scan(plc: &mut Plc) -> Result<Vec<OperationError>, String> {
     let (engine, machine) = plc.parts_mut();
-    (*machine.memory).clone_from(first);
-    let (mut before, mut has_succeeded) = (machine.memory.clone(), false);
-    for (scan, power) in RUNG.into_iter().enumerate() {
-        // The operands change under an instruction that remembers its last scan.
-        if scan == 2 {
-            (*machine.memory).clone_from(second);
-            (*before).clone_from(second);
-        }
-        machine.memory.set_bit(layout::bit(POWER), power);
-        before.set_bit(layout::bit(POWER), power);
-        machine.before = machine.now;
-        machine.now += Duration::from_millis(150);
-        let mut stopwatch = Stopped;
-        let mut watchdog = Watchdog::start(&mut stopwatch, Duration::from_secs(1), &before);
-        engine.scan(machine, &mut watchdog).map_err(|_| "the watchdog ran out")?;
-        let has_failed = std::iter::from_fn(|| engine.faults.take()).count() > 0;
-        // A pulse form does nothing in the second scan of two with the rung on.
-        has_succeeded |= power && !RUNG[scan - 1] && !has_failed;
+    machine.before = machine.now;
+    machine.now += SCAN_TIME;
+    machine.advance_peripherals(SCAN_TIME / 100, false);
+    let mut stopwatch = Stopped;
+    let mut watchdog = Watchdog::start(&mut stopwatch, Duration::from_secs(1), &machine.memory);
+    engine.scan(machine, &mut watchdog).map_err(|_| "the watchdog ran out")?;
+    Ok(std::iter::from_fn(|| engine.faults.take()).map(|(error, _)| error).collect())
+}
 
-        let after = &machine.memory;
-        if *after == before {
-            continue;
+fn memory(plc: &mut Plc) -> &mut Memory {
+    &mut plc.parts_mut().1.memory
+}
+
+/// The sample runs on two PLCs, whose memories agree only in what the rows name. The operands change after the second
+/// scan, under an instruction that remembers its last one. Gives whether the rung turned on without an error.
+fn play(sample: &Sample, [first, second, unrelated]: [&Memory; 3]) -> Result<bool, String> {
+    let instruction = sample.instruction();
+    let program = sample.project.program().running_instructions();
+    let cpu = sample.project.config.cpu.cpu;
+    let [mut plc, mut twin] = [(); 2].map(|()| Simulation::new(&sample.project).plc);
+    // A move or a request goes on with the devices that it has started with, so these lists only grow.
+    let [mut used, mut written, mut written_by_failure] = [(); 3].map(|()| error_places());
+    if program.iter().any(|it| it.opcode() == Opcode::Ei) {
+        // Pulse catch is at work from then on.
+        let relays = Address::Bit(special::PULSE_CATCH)..=Address::Bit(special::PULSE_CATCH.plus(7));
+        written.push(relays);
+    }
+    let mut has_succeeded = false;
+    for (number, power) in RUNG.into_iter().enumerate() {
+        if let Some(operands) = [Some(first), None, Some(second)].get(number).copied().flatten() {
+            memory(&mut plc).copy_from(operands);
         }
-        let mut expected = before.clone();
-        excuse(specials.iter().copied(), after, &mut expected);
-        if has_failed {
-            excuse(
-                [Address::Bit(special::WECON_ERROR), Address::Word(special::WECON_ERROR_CODE)],
-                after,
-                &mut expected,
-            );
+        memory(&mut plc).set_bit(layout::bit(POWER), power);
+        let mut expected = Box::new(memory(&mut plc).clone());
+        for (user, it) in program.iter().flat_map(|user| user.uses(cpu).into_iter().map(move |it| (user, it))) {
+            used.extend(places(&it, &expected));
+            if it.access.may_change() && !matches!(user.row().role(), Role::Hardware(_)) {
+                written.extend(places(&it, &expected));
+                if !std::ptr::eq(user, instruction) || it.operand.is_none() || goes_on_after_error(user) {
+                    written_by_failure.extend(places(&it, &expected));
+                }
+            }
         }
-        if (!has_failed || mnemonic == "PID") && !matches!(instruction.row().role(), Role::Hardware(_)) {
-            excuse_destinations(instruction, &before, after, &mut expected);
-            excuse(unnamed_destinations(mnemonic), after, &mut expected);
+        memory(&mut twin).copy_from(unrelated);
+        copy(&used, &expected, memory(&mut twin));
+
+        let (errors, twin_errors) = (scan(&mut plc)?, scan(&mut twin)?);
+        let after = memory(&mut plc);
+        copy(if errors.is_empty() { &written } else { &written_by_failure }, after, &mut expected);
+        if let Some(device) = first_difference(&expected, after) {
+            let how = if errors.is_empty() { "" } else { "failed and still " };
+            return Err(format!("scan {} {how}changed {device}", number + 1));
         }
-        if *after != expected {
-            let how = if has_failed { "failed and still " } else { "" };
-            return Err(format!("scan {} {how}changed {}", scan + 1, first_difference(&expected, after)));
+        copy(&used, memory(&mut twin), &mut expected);
+        if let Some(result) = first_difference(&expected, after).or((errors != twin_errors).then(|| "the error".into()))
+        {
+            return Err(format!("in scan {}, {result} depends on a device that is not in the row", number + 1));
         }
-        before = expected;
+        // A pulse form does nothing in the second scan of two with the rung on.
+        has_succeeded |= power && !RUNG[number - 1] && errors.is_empty();
     }
     Ok(has_succeeded)
 }
 
+fn goes_on_after_error(instruction: &Instruction) -> bool {
+    instruction.opcode() == Opcode::Pid
+}
+
 #[test]
-fn no_instruction_panics_or_writes_outside_its_destinations() {
-    let (memories, specials) = (Generator::new(0).memories(), special_devices());
-    let samples = std::env::var("SOFTFX_SAMPLES").map_or(SAMPLES, |count| count.parse().unwrap());
+fn every_instruction_keeps_to_its_row() {
+    let memories = Generator::new(seed()).memories();
+    let samples = SAMPLES * search_factor();
     let check = |row: &'static table::Row, spelling: &str| {
         // Each spelling has its own seed, so that a new row changes no other row's samples.
         let mut generator =
-            Generator::new(spelling.bytes().fold(0, |seed: u64, it| seed.rotate_left(8) ^ u64::from(it)));
+            Generator::new(spelling.bytes().fold(seed(), |seed, it| seed.rotate_left(8) ^ u64::from(it)));
         let mut has_succeeded = false;
         for count in 1..=MAX_SAMPLES.max(samples) {
-            let (sample, chosen) = (generator.sample(row, spelling), [(); 2].map(|()| generator.below(memories.len())));
-            let played = catch_unwind(AssertUnwindSafe(|| play(&sample, chosen.map(|n| &*memories[n]), &specials)));
+            let cpu = generator.pick(&[Cpu::Fx3u, Cpu::Fx3u, Cpu::Fx1s]);
+            let mut sample = generator.sample(row, spelling);
+            sample.project.config.cpu.cpu = cpu;
+            let chosen = [(); 3].map(|()| generator.below(memories.len()));
+            let played = catch_unwind(AssertUnwindSafe(|| play(&sample, chosen.map(|n| &*memories[n]))));
             has_succeeded |= (played.unwrap_or(Err("it panicked".to_owned())))
-                .map_err(|failure| format!("{:?} on memories {chosen:?}: {failure}", sample.list))?;
+                .map_err(|failure| format!("{:?} on an {cpu} with memories {chosen:?}: {failure}", sample.list))?;
             if has_succeeded && count >= samples {
                 return Ok(());
             }

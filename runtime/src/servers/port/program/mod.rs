@@ -134,9 +134,9 @@ impl ProgramMemory {
 
     /// Gives the warning about outputs that are left on, which it also logs.
     fn swap_in(&mut self, checked: CheckedProgram, plc: &Handle) -> Result<Option<String>, Refused> {
-        let mut loaded = checked.loaded().replacing(&self.installed.program);
-        loaded.undriven = undriven::candidates(&self.installed.program, &checked.program);
-        let left_on = plc.install(loaded)?.undriven;
+        let (old, new) = (&self.installed.program, &checked.program);
+        let replaced = plc.install(checked.loaded().replacing(old))?;
+        let left_on = replaced.memory_at_change().map(|memory| undriven::left_on(old, new, memory)).unwrap_or_default();
         let warning = undriven::describe(&left_on, checked.program.names()).inspect(|warning| warn!("{warning}"));
         self.working = checked.image.clone();
         self.installed = checked;

@@ -2,23 +2,29 @@
 
 use std::collections::BTreeSet;
 
-use softfx_ladder::{Area, Device, DeviceNames, Program};
+use softfx_ladder::{Access, Area, Cpu, Device, DeviceNames, Instruction, Program, Use};
+
+use crate::cpu::memory::{Memory, layout};
 
 const MAX_NAMED: usize = 64;
 
-/// Every Y that the new program does not write, and every M that only the old one wrote: it may feed an output too.
-pub(super) fn candidates(old: &Program, new: &Program) -> Vec<Device> {
-    let mut undriven = driven(old);
-    undriven.extend((0..).map_while(|position| Area::Y.first().offset(position)));
-    undriven.difference(&driven(new)).copied().collect()
+/// Of the bits that are on: every Y that the new program does not write, and every M that only the old one wrote,
+/// since it may feed an output too. So are those that the old program wrote now, and the new one only in idle steps.
+pub(super) fn left_on(old: &Program, new: &Program, memory: &Memory) -> Vec<Device> {
+    let is_on = |device: &Device| memory.bit(layout::bit(*device));
+    let runs_now = |it: &Instruction| it.scope().step.iter().all(|step| step.states.iter().all(is_on));
+    let mut wanted = driven(old, |_| true);
+    wanted.extend((0..).map_while(|position| Area::Y.first().offset(position)));
+    let never_driven = &wanted - &driven(new, |_| true);
+    let no_longer_driven = &driven(old, runs_now) - &driven(new, runs_now);
+    never_driven.union(&no_longer_driven).copied().filter(is_on).collect()
 }
 
-fn driven(program: &Program) -> BTreeSet<Device> {
-    let written = program.running_instructions().iter().flat_map(|instruction| {
-        let parameters = instruction.row().parameters().iter().enumerate();
-        parameters.filter(|(_, it)| it.is_written()).filter_map(|(position, _)| instruction.devices(position))
-    });
-    let ranges: BTreeSet<_> = written.map(|range| range.into_inner()).collect();
+/// IST may clear every Y, and that does not make it their driver.
+fn driven(program: &Program, counts: impl Fn(&Instruction) -> bool) -> BTreeSet<Device> {
+    let drives = |it: &Use| it.access == Access::Write || it.access == Access::Clear && it.operand.is_some();
+    let uses = program.running_instructions().iter().filter(|it| counts(it)).flat_map(|it| it.uses(Cpu::default()));
+    let ranges: BTreeSet<_> = uses.filter(drives).map(|it| it.devices.into_inner()).collect();
     let mut devices = BTreeSet::new();
     for (first, last) in ranges.into_iter().filter(|(first, _)| matches!(first.area(), Area::Y | Area::M)) {
         // The ranges are in order, so all up to the highest so far are in already.
