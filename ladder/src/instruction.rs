@@ -3,7 +3,7 @@
 use std::{fmt, ops::Range, sync::Arc};
 
 use crate::{
-    Area, Base, Lack, Operand, Scope, steps,
+    Area, Base, Device, Lack, Operand, Scope, steps,
     table::{Data, Form, Opcode, Role, Row},
 };
 
@@ -120,8 +120,11 @@ impl Instruction {
             device.map_or(1, |device| device.area().words())
         };
         let is_word_bit = matches!(self.operands.get(position), Some(Operand { base: Base::WordBit(..), .. }));
+        let is_short_ring_counter =
+            || self.operands.get(position).and_then(Operand::device) == Device::new(Area::SpecialD, 8099);
         match self.row().parameters().get(position).map(|parameter| parameter.data()) {
             Some(Data::Bit) => 0,
+            Some(Data::Number) if position == 0 && self.opcode() == Opcode::Hcmov && is_short_ring_counter() => 1,
             Some(Data::Number) => 1 + u16::from(self.is_wide()),
             Some(Data::Long | Data::Float) => 2,
             Some(Data::Device) if is_word_bit => 0,

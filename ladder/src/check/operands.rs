@@ -203,6 +203,22 @@ fn special_rules(instruction: &Instruction, position: usize) -> Result<(), Diagn
         (Opcode::Bon, 2) => at_most(bits - 1, "n"),
         (Opcode::Ser, 3) if form.wide => at_most(128, "in 32 bits, n"),
         (Opcode::Deco, 2) if instruction.operand_words(1) > 0 => at_most(4, "with a word as d, n"),
+        (Opcode::Deco, 2) => match (device(1), instruction.devices(1), constant(2)) {
+            (Some(first), Some(bits), Some(n @ 0..=8))
+                if operands.get(1).is_some_and(|it| it.index.is_none()) && first.offset((1 << n) - 1).is_none() =>
+            {
+                let message = format!("the {} bits from {first} on run past {}", 1 << n, bits.end());
+                let hint = "softfx writes those that exist; what an FX does is not confirmed";
+                Err(Diagnostic::warning(Code::OperandRange, message, hint))
+            }
+            _ => Ok(()),
+        },
+        (Opcode::Hcmov, 0) => match device(0).map(|it| (it.area(), it.number())) {
+            Some((Area::LongC, 235..) | (Area::SpecialD, 8099 | 8398)) | None => Ok(()),
+            Some(_) => {
+                out_of_range(format!("{form} does not take this counter as s"), "s is C235 to C255, D8099 or D8398")
+            }
+        },
         (Opcode::Enco, 2) if instruction.operand_words(0) > 0 => at_most(4, "with a word as s, n"),
         (Opcode::Sftr | Opcode::Sftl | Opcode::Wsfr | Opcode::Wsfl, 3) => {
             constant(2).map_or(Ok(()), |length| at_most(length, "the shift"))

@@ -40,7 +40,7 @@ pub(super) static FAMILY: Family = Family {
         applied(165, Opcode::Stoh, "DP", &[read("s", Number), D.with(Kinds::OUTPUT_GROUPS)]).gx(&[0x5D10, 0x5D11])
             .does("d = s seconds as a time. Errors: s < 0, or more than 32767 hours."),
         applied(166, Opcode::Trd, "P", &[D.times(7)]).gx(&[0x5D0A]).touching(&[calendar(Access::Read)]).does("d = the clock's date."),
-        applied(167, Opcode::Twr, "P", &[time("s").times(7)]).gx(&[0x5D0B]).touching(&[calendar(Access::Write), Implied::Always(Access::Read, Area::SpecialM, 8015, 8016)])
+        applied(167, Opcode::Twr, "P", &[time("s").times(7)]).gx(&[0x5D0B]).touching(&[calendar(Access::Write), Implied::Always(Access::Read, Area::SpecialM, 8016, 8016)])
             .does("Sets the PLC's clock, not the host's. The year is 0-99 or 1980-2079. The weekday follows from the date."),
         applied(169, Opcode::Hour, "D", &[read("s", Number), write("d1", Word).sized(meter).only(Kinds::DATA_REGISTERS).shown(Shown::As(Number)), write("d2", Bit)]).gx(&[0x5D0C, 0x5D0D]).does(
             "Counts the time for which the rung is on: d1 in hours, as wide as the instruction, and the word after it in \

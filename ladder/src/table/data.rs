@@ -33,7 +33,7 @@ pub(super) static FAMILY: Family = Family {
     introduction: "A count of 0 does nothing.",
     rows: &[
         applied(41, Opcode::Deco, "P", &[read("s", Device).with(Kinds::INTEGER).reaching(code), write("d", Device).sized(decoded), count("n", 0, 8)]).gx(&[0x5304])
-            .does("The low n bits of s choose one of 2^n bits of d, which is turned on, and the others off. For a word as d, n is at most 4."),
+            .does("The low n bits of s choose one of 2^n bits of d, which is turned on, and the others off. Bits past the end of the range are left out. For a word as d, n is at most 4."),
         applied(42, Opcode::Enco, "P", &[read("s", Device).sized(decoded).with(Kinds::INDEX), write("d", Word), count("n", 0, 8)]).gx(&[0x5305])
             .does("d = the number of the highest of 2^n bits of s that is on. For a word as s, n is at most 4. Error: none is on."),
         applied(43, Opcode::Sum, "DP", &[read("s", Number), write("d", Number)]).gx(&[0x531A, 0x531B]).touching(&[ZERO]).does("d = how many bits of s are on. M8020: none is."),

@@ -46,7 +46,7 @@ pub(super) static FAMILY: Family = Family {
         needs(POTENTIOMETERS, 86, Opcode::Vrsc, "P", 2).gx(&[0x5F0F]),
         needs(PULSE_OUTPUTS, 152, Opcode::Tbl, "d", 2).gx(&[0x632F]).taking(17),
         needs(SERVO, 155, Opcode::Abs, "d", 3).gx(&[0x6315]),
-        needs(INVERTER, 180, Opcode::Extr, "D", 4).gx(&[0x631E, 0x631F]),
+        needs(INVERTER, 180, Opcode::Extr, "DP", 4).gx(&[0x631E, 0x631F]),
         needs(COMMENTS, 182, Opcode::Comrd, "P", 2).gx(&[0x590C]),
         needs(INVERTER, 270, Opcode::Ivck, "", 4).gx(&[0x5F1F]),
         needs(INVERTER, 271, Opcode::Ivdr, "", 4).gx(&[0x5F20]),

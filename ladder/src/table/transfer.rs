@@ -17,6 +17,10 @@ const fn cleared(name: &'static str) -> Parameter {
     write(name, Device).only(Kinds::RELAYS.union(Kinds::REGISTERS).union(Kinds::LONG_COUNTERS)).accessed(Access::Clear)
 }
 
+fn keeps_counter(instruction: &Instruction) -> bool {
+    instruction.operands().get(2).and_then(|n| n.constant(false)) == Some(0)
+}
+
 /// A group of M takes ten relays for every eight bits, so one of three digits or more goes on into a second group.
 fn octal(instruction: &Instruction, position: usize) -> Elements {
     match instruction.operands().get(position).map(|operand| &operand.base) {
@@ -96,12 +100,12 @@ pub(super) static FAMILY: Family = Family {
             Opcode::Hcmov,
             "d",
             &[
-                write("s", Number).only(Kinds::C).within(235, 255).unindexed(),
+                write("s", Number).only(Kinds::C.union(Kinds::D)).unindexed().only_read_if(keeps_counter),
                 D.only(Kinds::DATA_REGISTERS),
                 count("n", 0, 1),
             ],
         )
         .gx(&[0x4E09])
-        .does("d = the high-speed counter s, which is then cleared if n is 1."),
+        .does("d = s, which is then cleared if n is 1. s is one of C235-C255, or the ring counter D8099 or D8398."),
     ],
 };

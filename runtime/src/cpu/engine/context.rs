@@ -8,6 +8,7 @@ use super::{
 };
 use crate::cpu::instructions::holds;
 use crate::cpu::machine::{Call, Fault, Machine, Outcome, State};
+use crate::cpu::memory::special;
 
 pub(super) struct Context<'a> {
     pub(super) code: &'a Code,
@@ -38,7 +39,11 @@ impl Context<'_> {
 
     #[cold]
     fn report(&mut self, position: usize, fault: Fault) {
-        fault.show(&mut self.machine.memory, self.code.operations[position].step);
+        let (operation, memory) = (&self.code.operations[position], &mut *self.machine.memory);
+        if operation.arguments.iter().any(|argument| argument.misses_terminal(memory)) {
+            memory.set_bit(special::NO_SUCH_TERMINAL, true);
+        }
+        fault.show(memory, operation.step);
         self.faults.record(OperationError { instruction: position, fault });
     }
 

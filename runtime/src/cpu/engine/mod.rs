@@ -10,6 +10,7 @@ mod interrupts;
 mod online_change;
 mod plain;
 mod rail;
+mod skipped_counters;
 mod trace;
 mod translate;
 mod watchdog;
@@ -30,6 +31,7 @@ use self::{
     interrupts::Interrupts,
     online_change::Predecessor,
     plain::Run,
+    skipped_counters::HighSpeedCoils,
     trace::Trace,
     translate::{Code, MeetsForce},
 };
@@ -51,6 +53,7 @@ pub(crate) struct Engine {
     /// The program that ran before has the same instructions.
     is_same_as_replaced: bool,
     interrupts: Interrupts,
+    high_speed_coils: HighSpeedCoils,
     pub(crate) faults: FaultLog,
     pub(crate) trace: Trace,
 }
@@ -66,6 +69,7 @@ impl Engine {
             trace: Trace::new(code.operations.len()),
             stretches: Stretches::new(&program, &code),
             footprint: Footprint::new(&program),
+            high_speed_coils: HighSpeedCoils::new(program.running_instructions()),
             program,
             code,
             edges: Box::new([Edge::default(); _]),
@@ -138,7 +142,7 @@ impl Engine {
 
     /// Runs the interrupt routines that are due, and then the main program.
     pub(crate) fn scan(&mut self, machine: &mut Machine, watchdog: &mut Watchdog<'_>) -> Result<(), WatchdogTimeout> {
-        let Self { code, stretches, edges, states, interrupts, faults, trace, .. } = self;
+        let Self { code, stretches, edges, states, interrupts, high_speed_coils, faults, trace, .. } = self;
         machine.start_timers();
         stretches.begin_scan(&mut machine.memory);
         let (routines, enable) = interrupts.due(machine);
@@ -146,6 +150,8 @@ impl Engine {
             Run::new(Context { code, edges, states, machine, faults }, stretches, enable, watchdog, trace.begin());
         let due =
             routines.iter_mut().flat_map(|it| std::iter::repeat_n(it.entry, std::mem::take(&mut it.runs_now) as usize));
-        due.chain([0]).try_for_each(|entry| run.from(entry))
+        due.chain([0]).try_for_each(|entry| run.from(entry))?;
+        high_speed_coils.count_where_skipped(&mut Context { code, edges, states, machine, faults });
+        Ok(())
     }
 }

@@ -39,7 +39,10 @@ fn deco(call: &mut Call<'_>) -> Outcome {
     let chosen = code as usize % (1 << width);
     match width {
         0 => Ok(()),
-        _ if to_relays => call.store_each(1, 1 << width, |_, bit| (bit == chosen).into()),
+        _ if to_relays => {
+            let existing = call.target_onward(1)?.len().min(1 << width);
+            call.store_each(1, existing, |_, bit| (bit == chosen).into())
+        }
         _ => call.store(1, 1 << chosen),
     }
 }

@@ -150,6 +150,11 @@ impl Argument {
         area.first().offset((block.position() / each).into())
     }
 
+    /// Whether its index leads to an X or a Y that does not exist.
+    pub(crate) fn misses_terminal(&self, memory: &Memory) -> bool {
+        matches!(self, Self::Devices { area: Area::X | Area::Y, index: Some(_), .. }) && self.device(memory).is_none()
+    }
+
     /// The value of an integer that has no index.
     pub(crate) fn constant(&self) -> Option<i32> {
         match *self {

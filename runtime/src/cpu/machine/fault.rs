@@ -5,9 +5,9 @@ use crate::cpu::memory::{Bit, Memory, special};
 /// The FX code for every bad value and every device out of range.
 const FX_RANGE_ERROR: u16 = 6706;
 
-/// Every bit that [`Fault::show`] writes.
-pub(crate) const ERROR_FLAGS: [Bit; 3] =
-    [special::WECON_ERROR, special::OPERATION_ERROR, special::OPERATION_ERROR_LATCH];
+/// Every bit that an operation error may write.
+pub(crate) const ERROR_FLAGS: [Bit; 4] =
+    [special::WECON_ERROR, special::OPERATION_ERROR, special::OPERATION_ERROR_LATCH, special::NO_SUCH_TERMINAL];
 
 /// An operation error. The instruction is skipped and the scan goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

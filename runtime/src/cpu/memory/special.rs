@@ -32,7 +32,8 @@ pub(crate) fn lacks_meaning(device: Device, cpu: Cpu, hardware: Hardware) -> boo
         Area::SpecialM if number == 8028 => matches!(cpu, Cpu::Fx0s | Cpu::Fx1s | Cpu::Fx3s),
         Area::SpecialM => matches!(number,
             8000..=8006 | 8011..=8022 | 8024 | 8026 | 8029 | 8031..=8037 | 8039..=8059 | 8060..=8068 | 8090 | 8091
-            | 8099 | 8118 | 8160 | 8161 | 8165 | 8168 | 8170..=8177 | 8198..=8255 | 8304 | 8306 | 8330..=8334 | 8398),
+            | 8099 | 8118 | 8160 | 8161 | 8165 | 8168 | 8170..=8177 | 8198..=8255 | 8304 | 8306 | 8316 | 8330..=8334
+            | 8398),
         Area::SpecialD => matches!(number,
             8000..=8004 | 8010..=8019 | 8028 | 8029 | 8039..=8047 | 8049 | 8060..=8069 | 8099 | 8101 | 8102
             | 8182..=8195 | 8310..=8315 | 8330..=8334 | 8398 | 8399),
@@ -99,6 +100,8 @@ pub(crate) const PULSE_CATCH: Bit = m(8170);
 pub(crate) const COUNT_DOWN: Bit = m(8200);
 pub(crate) const ZERO_PRODUCT: Bit = m(8304);
 pub(crate) const QUOTIENT_OVERFLOW: Bit = m(8306);
+/// An index has led to an X or a Y that does not exist.
+pub(crate) const NO_SUCH_TERMINAL: Bit = m(8316);
 pub(crate) const ENDED_ABNORMALLY: Bit = m(8329);
 pub(crate) const WECON_ERROR: Bit = sm(0);
 pub(crate) const WECON_BYTE_MODE: Bit = sm(161);

@@ -135,6 +135,7 @@ pub(super) fn clear_errors(memory: &mut Memory) {
     memory.clear_bits(const { m(8060)..m(8069) });
     memory.bytes_mut(const { d(8060)..d(8070) }).fill(0);
     memory.bytes_mut(const { d(8312)..d(8316) }).fill(0);
+    memory.set_bit(special::NO_SUCH_TERMINAL, false);
     memory.set_bit(special::WECON_ERROR, false);
     memory.set_word(special::WECON_ERROR_CODE, 0);
     show_errors(memory);

@@ -3,6 +3,7 @@ use crate::test_support::check;
 
 pub(super) const CASES: &[Case] = &[
     ("DECO", "DECO X0 M10 K3 / DECO K13 D0 K3", &["X0..X1=1, X3=1, M10..M18=1 >> M10..M18=0 0 0 1 0 0 0 0 1, D0=32"]),
+    ("DECO", "DECO D0 Y10 K8", &["D0=247, Y10=1 >> Y10=0, Y377=1, M8067=0", "D0=248 >> Y377=0, M0=0, M8067=0"]),
     (
         "ENCO",
         "ENCO M10 D0 K3 / ENCO D1 D2 K3",
@@ -34,4 +35,14 @@ fn enco_inverts_deco_and_sum_counts_one_bit() {
         rig.number("D0") == chosen && rig.number("D2") == i64::from(chosen < 32)
     }
     check(200, property as fn(_, _) -> _);
+}
+
+#[test]
+fn a_deco_that_runs_past_its_range_gets_a_warning() {
+    let warnings = |list: &str| {
+        let program = softfx_ladder::Program::load("a.il", list.as_bytes(), &Default::default()).unwrap();
+        program.warnings().to_string()
+    };
+    assert!(warnings("LD X0\nDECO D100 Y10 K8").contains("the 256 bits from Y10 on run past Y377"));
+    assert_eq!(warnings("LD X0\nDECO D100 Y0 K8"), "");
 }

@@ -71,3 +71,35 @@ fn pwm_is_on_for_the_first_part_of_each_period() {
     }
     check(50, property as fn(_, _, _) -> bool);
 }
+
+#[test]
+fn a_running_high_speed_counter_counts_each_pulse_once_whether_it_is_jumped_over_or_not() {
+    fn property(scans: Vec<(bool, bool, bool)>) -> bool {
+        let mut rig =
+            Rig::new("LD X10 / CJ P0 / LD M8000 / OUT C235 K9 / P0 / LD X11 / CJ P1 / LD M8000 / OUT C235 K9 / P1");
+        rig.scan();
+        let levels = Vec::from_iter([false].into_iter().chain(scans.iter().map(|scan| scan.0)));
+        for (pulse, first, second) in scans {
+            // With both coils in the scan, each would count.
+            rig.set(&format!("X0={}, X10..X11={}", u8::from(pulse), spaced([first, second || !first].map(u8::from))));
+            rig.scan();
+        }
+        rig.number("C235") == levels.windows(2).filter(|pair| *pair == [false, true]).count() as i64
+    }
+    check(50, property as fn(_) -> bool);
+
+    let mut stopped = Rig::new("LD X10 / CJ P0 / LD X11 / OUT C235 K9 / P0");
+    stopped.scan().set("X10..X11=1").scan().set("X0=1").scan().expect("C235=0");
+}
+
+#[test]
+fn only_an_index_that_leads_past_the_inputs_or_outputs_turns_m8316_on() {
+    for (list, flag) in [
+        ("LD X370Z0 / OUT M0", 1),
+        ("LD M8000 / MOV K1 K4Y350Z0", 1),
+        ("LD X0Z0 / OUT M0", 0),
+        ("LD M7670Z0 / OUT Y0", 0),
+    ] {
+        assert_eq!(Rig::new(list).set("Z0=20").scan().number("M8316"), flag, "{list}");
+    }
+}

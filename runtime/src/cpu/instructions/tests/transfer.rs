@@ -48,6 +48,11 @@ pub(super) const CASES: &[Case] = &[
     ("BCD", "BCD D0 D1", &["D0=9870 >> D1:hex=9870", "D0=10000 >> D1:hex=9870, D8067=6706"]),
     ("BIN", "BIN D0 D1", &["D0:hex=9870 >> D1=9870", "D0:hex=00A0 >> D1=9870, D8067=6706"]),
     ("PRUN", "PRUN K4X0 K4M0 / PRUN K4M0 K4Y0", &["K4X0:hex=81FF, M8=1 >> M7..M10=1 1 0 1, M17=1, K4Y0:hex=81FF"]),
+    (
+        "HCMOV",
+        "DHCMOV D8398 D0 K1 / DHCMOV D8099 D2 K1",
+        &["D8398:i32=70000, D8099..D8100=5 6, D3=1 >> D0:i32=70000, D2:i32=5, D8398:i32=0, D8099..D8100=0 6"],
+    ),
     ("HCMOV", "DHCMOV C235 D0 K1", &["C235=70000 >> D0:i32=70000, C235=0"]),
 ];
 
