@@ -102,7 +102,7 @@ impl Instruction {
 
     /// Whether it is the SET or OUT of a state inside a step, which turns the step's own states off.
     pub fn is_transfer(&self) -> bool {
-        let names_state = |it: &Operand| it.index.is_none() && it.device().is_some_and(|it| it.area() == Area::S);
+        let names_state = |it: &Operand| it.device().is_some_and(|it| it.area() == Area::S);
         matches!(self.opcode(), Opcode::Set | Opcode::Out)
             && self.scope().step.is_some()
             && self.operands.first().is_some_and(names_state)

@@ -207,7 +207,7 @@ fn states_without_steps(instructions: &[Instruction], names: &DeviceNames, findi
     let steps = instructions.iter().filter(|it| it.opcode() == Opcode::Stl);
     let mut settled: IndexSet<Device> = steps.filter_map(|step| step.operands.first()?.device()).collect();
     for transfer in instructions.iter().filter(|it| it.is_transfer()) {
-        if let [operand @ Operand { base: Base::Device(state), .. }] = transfer.operands()
+        if let [operand @ Operand { base: Base::Device(state), index: None }] = transfer.operands()
             && settled.insert(*state)
         {
             let message = format!("the step transfers to {}, which has no STL", names.describe(operand));

@@ -88,6 +88,8 @@ pub(crate) fn transfer_state(call: &mut Call<'_>) -> Outcome {
     if call.flag(special::NO_TRANSFERS) {
         return Ok(());
     }
+    // An index that leads to no state must not end the step, or the sequence would have none that is on.
+    call.device(0)?;
     (1..call.arguments.len()).try_for_each(|source| call.store(source, 0))?;
     call.store(0, 1)
 }

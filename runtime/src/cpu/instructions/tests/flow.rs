@@ -42,6 +42,17 @@ pub(super) const CASES: &[Case] = &[
             "X1=1 >> S0..S1=1 0",
         ],
     ),
+    // A state with an index is a transfer too, and the step stays on if there is no such state.
+    (
+        "",
+        "STL S0 / LD X0 / SET S10Z0 / LD X1 / OUT S10Z0 / RET",
+        &[
+            "S0=1, Z0=-11, X0=1 >> S0=1, M8067=1",
+            "Z0=2, M8040=1 >> S0=1, S12=0",
+            "M8040=0 >2> S0=0, S12=1",
+            "S0=1, Z0=3, X0=0, X1=1 >2> S0=0, S13=1",
+        ],
+    ),
     // One coil in two steps, a fork, and a merge.
     (
         "",
