@@ -62,10 +62,10 @@ pub(crate) fn assign(instructions: &mut [Instruction]) {
     }
 }
 
-/// Several STL in a row start one step.
+/// Several STL in a row start one step. A NOP does not break the row.
 fn step_at(position: usize, instructions: &[Instruction]) -> Step {
     let onward = || instructions.iter().skip(position);
-    let heads = onward().take_while(|it| it.opcode() == Opcode::Stl).count();
+    let heads = onward().take_while(|it| matches!(it.opcode(), Opcode::Stl | Opcode::Nop)).count();
     let body = onward().skip(heads).take_while(|it| !matches!(it.opcode(), Opcode::Stl | Opcode::Ret)).count();
     let states = onward().take(heads).filter_map(|head| head.operands.first()?.device());
     Step { states: states.collect(), instructions: position..position + heads + body }

@@ -182,7 +182,11 @@ impl<'a> Open<'a> {
             (Opcode::Fend | Opcode::End | Opcode::Sret | Opcode::Iret, _) => self.close_all(findings),
             _ => {}
         }
-        self.merged_states = if instruction.opcode() == Opcode::Stl { self.merged_states + 1 } else { 0 };
+        match instruction.opcode() {
+            Opcode::Stl => self.merged_states += 1,
+            Opcode::Nop => {}
+            _ => self.merged_states = 0,
+        }
     }
 
     fn close_loops(&mut self, findings: &mut Findings) {

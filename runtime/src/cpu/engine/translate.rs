@@ -126,7 +126,10 @@ fn indexed_writes(instruction: &Instruction) -> Box<[Use]> {
 
 /// The states of the step that an instruction stands in.
 fn step_states(all: &[Instruction], instruction: &Instruction) -> Vec<Argument> {
-    let heads = |step: &Step| all.iter().skip(step.instructions.start).take(step.states.len());
+    let heads = |step: &Step| {
+        let stls = all.iter().skip(step.instructions.start).filter(|it| it.opcode() == Opcode::Stl);
+        stls.take(step.states.len())
+    };
     instruction.scope().step.iter().flat_map(heads).flat_map(Argument::all).collect()
 }
 

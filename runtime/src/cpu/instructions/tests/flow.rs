@@ -59,6 +59,8 @@ pub(super) const CASES: &[Case] = &[
         "STL S0 / OUT Y0 / LD X0 / SET S1 / SET S2 / STL S1 / STL S2 / LD X1 / SET S3 / STL S3 / OUT Y0 / RET",
         &["S0=1 >2> Y0=1", "X0=1 >2> S0..S3=0 1 1 0, Y0=0", "S2=0, X1=1 >> S3=0", "S2=1 >2> S0..S3=0 0 0 1, Y0=1"],
     ),
+    // A NOP between two STL leaves them a merge.
+    ("", "STL S1 / NOP / STL S2 / SET S3 / RET", &["S2=1 >> S1..S3=0 1 0", "S1=1 >> S1..S3=0 0 1"]),
     (
         "EI IRET",
         "EI / FEND / I101 / LD M8000 / INC D0 / IRET / I200 / LD M8000 / INC D1 / IRET",
