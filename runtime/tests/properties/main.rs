@@ -1,0 +1,58 @@
+//! Each instruction against a naive model of what the manuals and docs/ say. The models share no code with the PLC.
+//!
+//! SOFTFX_SEED draws other cases, and SOFTFX_SEARCH multiplies their number.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, reason = "a test fails by panicking")]
+
+mod case;
+mod memory;
+mod transfer;
+
+use softfx_ladder::table::{Role, rows};
+
+/// Makes a test of each family's `PROPERTIES`, and lists them all.
+macro_rules! registry {
+    ($($family:ident),*) => {
+        const REGISTRY: &[&[case::Property]] = &[$($family::PROPERTIES),*];
+        $(#[test]
+        fn $family() {
+            case::search($family::PROPERTIES);
+        })*
+    };
+}
+
+registry!(transfer);
+
+const ROWS_OF_THE_REFERENCE_INTERPRETER: &str = "
+    LD LDI LDP LDF AND ANI ANDP ANDF OR ORI ORP ORF LD= LD> LD< LD<> LD<= LD>= AND= AND> AND< AND<> AND<= AND>=
+    OR= OR> OR< OR<> OR<= OR>= ANB ORB MPS MRD MPP INV MEP MEF OUT SET RST PLS PLF
+    label NOP END MC MCR STL RET CJ CALL SRET IRET EI DI FEND WDT FOR NEXT REF";
+
+/// Their model is in src/cpu/instructions/string_tests.
+const ROWS_OF_THE_STRING_MODEL: &str = "LEN LEFT RIGHT MIDR MIDW $MOV $+ STR INSTR ASC";
+
+const ROWS_WITHOUT_A_PROPERTY_YET: &str = "
+    RS RS2 ADPRW FROM TO RD3A WR3A PLSY PLSR PLSV DRVI DRVA DVIT ZRN DSZR HSCS HSCR HSZ SPD PWM HCMOV";
+
+/// Taken off this list as each family gets its file.
+const ROWS_OF_FAMILIES_TO_COME: &str = "
+    ADD SUB MUL DIV INC DEC WAND WOR WXOR NEG SQR LIMIT BAND ZONE SCL SCL2 RND ROR ROL RCR RCL SFR SFL SFTR SFTL WSFR
+    WSFL SFWR SFRD POP FDEL FINS DECO ENCO SUM BON SEGD ANS ANR ZPUSH ZPOP MEAN WSUM SER SORT SORT2 BK+ BK- BKCMP=
+    BKCMP> BKCMP< BKCMP<> BKCMP<= BKCMP>= WTOB BTOW UNI DIS VAL DABIN BINDA ASCI HEX CCD CRC GRY GBIN FLT INT ECMP EZCP
+    EMOV ESTR EVAL EBCD EBIN EADD ESUB EMUL EDIV EXP LOGE LOG10 ESQR ENEG SIN COS TAN ASIN ACOS ATAN RAD DEG TCMP TZCP
+    TADD TSUB HTOS STOH TRD TWR HOUR ALT IST ABSD INCD TTMR STMR RAMP TKY DUTY PID";
+
+#[test]
+fn every_row_has_a_property() {
+    let here = REGISTRY.iter().copied().flatten().flat_map(|(rows, _)| rows.iter().map(|row| row.mnemonic()));
+    let elsewhere = [
+        ROWS_OF_THE_REFERENCE_INTERPRETER,
+        ROWS_OF_THE_STRING_MODEL,
+        ROWS_WITHOUT_A_PROPERTY_YET,
+        ROWS_OF_FAMILIES_TO_COME,
+    ];
+    let covered = Vec::from_iter(here.chain(elsewhere.into_iter().flat_map(str::split_whitespace)));
+    let runnable = rows().filter(|row| !matches!(row.role(), Role::Hardware(_)));
+    let missing = Vec::from_iter(runnable.map(|row| row.mnemonic()).filter(|row| !covered.contains(row)));
+    assert!(missing.is_empty(), "{missing:?} have no property");
+}
