@@ -9,7 +9,7 @@ use super::{
     transfer::{compared, zoned},
 };
 use crate::cpu::machine::{Call, Fault, Outcome};
-use crate::cpu::memory::special;
+use crate::cpu::memory::{Bit, special};
 
 const HOUR: i32 = 3600;
 const DAY: i32 = 24 * HOUR;
@@ -17,8 +17,8 @@ const DAY: i32 = 24 * HOUR;
 pub(super) const ACTIONS: Functions = &[
     (Opcode::Tcmp, tcmp),
     (Opcode::Tzcp, |call| call.store_all(3, zoned(time(call, 0)?, time(call, 1)?, time(call, 2)?))),
-    (Opcode::Tadd, |call| store_time(call, time(call, 0)? + time(call, 1)?)),
-    (Opcode::Tsub, |call| store_time(call, time(call, 0)? - time(call, 1)?)),
+    (Opcode::Tadd, |call| store_time(call, time(call, 0)? + time(call, 1)?, special::CARRY)),
+    (Opcode::Tsub, |call| store_time(call, time(call, 0)? - time(call, 1)?, special::BORROW)),
     (Opcode::Htos, htos),
     (Opcode::Stoh, stoh),
     (Opcode::Trd, trd),
@@ -45,11 +45,10 @@ fn tcmp(call: &mut Call<'_>) -> Outcome {
     call.store_all(4, compared(given, time(call, 3)?))
 }
 
-fn store_time(call: &mut Call<'_>, exact: i32) -> Outcome {
+fn store_time(call: &mut Call<'_>, exact: i32, passed_midnight: Bit) -> Outcome {
     call.store_all(2, split(exact.rem_euclid(DAY)))?;
     call.set_flag(special::ZERO, exact % DAY == 0);
-    call.set_flag(special::BORROW, exact < 0);
-    call.set_flag(special::CARRY, exact >= DAY);
+    call.set_flag(passed_midnight, !(0..DAY).contains(&exact));
     Ok(())
 }
 
