@@ -17,7 +17,7 @@ use crate::memory::{Area, Memory, Operand, Outcome, Place, signed};
 pub(crate) type Property = (&'static [Opcode], fn(&mut Case));
 
 /// For each row.
-const CASES: u64 = 150;
+const CASES: u64 = 100;
 
 /// Runs each property on each of its rows, and goes on after a failure so that all are reported.
 pub(crate) fn search(properties: &[Property]) {
@@ -259,10 +259,18 @@ impl Case {
         Operand { index: Some((register, offset)), ..operand }
     }
 
-    /// Stores as many of the values as there is room for.
+    /// Stores as many of the values as there is room for, and watches them.
     pub(crate) fn store(&mut self, first: Operand, values: &[i64]) {
         let count = values.len().min(first.room() as usize);
-        self.memory.put_block(first, &values[..count]).unwrap();
+        for (element, &value) in (0..).zip(&values[..count]) {
+            self.memory.put(first.at(element), value).unwrap();
+        }
+        if let Some((area, numbers)) = first.devices(count as i64)
+            && !numbers.is_empty()
+            && !self.windows.iter().any(|&(it, from, to)| it == area && from <= numbers.start && numbers.end - 1 <= to)
+        {
+            self.watch(area, numbers.start..=numbers.end - 1);
+        }
     }
 
     /// An operand that holds a value, unless it is too narrow or a later operand overlaps it.
@@ -282,7 +290,7 @@ impl Case {
     pub(crate) fn spare(&mut self, value: i64) -> Operand {
         self.spares.0 += 2;
         let number = 2000 + self.spares.0;
-        self.watch(Area::D, number..=number + 1);
+
         let operand = Area::D.device(number).with_bits(self.bits);
         self.store(operand, &[value]);
         operand

@@ -4,9 +4,18 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, reason = "a test fails by panicking")]
 
+mod arithmetic;
+mod blocks;
 mod case;
+mod clock;
+mod conversion;
+mod data;
+mod float;
+mod handy;
 mod memory;
+mod shift;
 mod transfer;
+mod worked_values;
 
 use softfx_ladder::table::{Role, rows};
 
@@ -21,7 +30,7 @@ macro_rules! registry {
     };
 }
 
-registry!(transfer);
+registry!(transfer, arithmetic, shift, data, blocks, conversion, float, clock, handy);
 
 const ROWS_OF_THE_REFERENCE_INTERPRETER: &str = "
     LD LDI LDP LDF AND ANI ANDP ANDF OR ORI ORP ORF LD= LD> LD< LD<> LD<= LD>= AND= AND> AND< AND<> AND<= AND>=
@@ -34,23 +43,10 @@ const ROWS_OF_THE_STRING_MODEL: &str = "LEN LEFT RIGHT MIDR MIDW $MOV $+ STR INS
 const ROWS_WITHOUT_A_PROPERTY_YET: &str = "
     RS RS2 ADPRW FROM TO RD3A WR3A PLSY PLSR PLSV DRVI DRVA DVIT ZRN DSZR HSCS HSCR HSZ SPD PWM HCMOV";
 
-/// Taken off this list as each family gets its file.
-const ROWS_OF_FAMILIES_TO_COME: &str = "
-    ADD SUB MUL DIV INC DEC WAND WOR WXOR NEG SQR LIMIT BAND ZONE SCL SCL2 RND ROR ROL RCR RCL SFR SFL SFTR SFTL WSFR
-    WSFL SFWR SFRD POP FDEL FINS DECO ENCO SUM BON SEGD ANS ANR ZPUSH ZPOP MEAN WSUM SER SORT SORT2 BK+ BK- BKCMP=
-    BKCMP> BKCMP< BKCMP<> BKCMP<= BKCMP>= WTOB BTOW UNI DIS VAL DABIN BINDA ASCI HEX CCD CRC GRY GBIN FLT INT ECMP EZCP
-    EMOV ESTR EVAL EBCD EBIN EADD ESUB EMUL EDIV EXP LOGE LOG10 ESQR ENEG SIN COS TAN ASIN ACOS ATAN RAD DEG TCMP TZCP
-    TADD TSUB HTOS STOH TRD TWR HOUR ALT IST ABSD INCD TTMR STMR RAMP TKY DUTY PID";
-
 #[test]
 fn every_row_has_a_property() {
     let here = REGISTRY.iter().copied().flatten().flat_map(|(rows, _)| rows.iter().map(|row| row.mnemonic()));
-    let elsewhere = [
-        ROWS_OF_THE_REFERENCE_INTERPRETER,
-        ROWS_OF_THE_STRING_MODEL,
-        ROWS_WITHOUT_A_PROPERTY_YET,
-        ROWS_OF_FAMILIES_TO_COME,
-    ];
+    let elsewhere = [ROWS_OF_THE_REFERENCE_INTERPRETER, ROWS_OF_THE_STRING_MODEL, ROWS_WITHOUT_A_PROPERTY_YET];
     let covered = Vec::from_iter(here.chain(elsewhere.into_iter().flat_map(str::split_whitespace)));
     let runnable = rows().filter(|row| !matches!(row.role(), Role::Hardware(_)));
     let missing = Vec::from_iter(runnable.map(|row| row.mnemonic()).filter(|row| !covered.contains(row)));

@@ -160,17 +160,30 @@ impl Operand {
         }
     }
 
-    /// Whether a block of so many elements here and one of so many there share a device.
+    /// The devices of a block of so many elements. None for a constant or a bit of a word.
+    pub(crate) fn devices(self, count: i64) -> Option<(Area, Range<i64>)> {
+        match self.place {
+            Place::Constant(_) | Place::WordBit(_) => None,
+            Place::Device(Area::Z, number) => Some((Area::Z, number..number + 1)),
+            Place::Device(area, first) | Place::Group(_, area, first) => {
+                Some((area, first..first + count * self.stride()))
+            }
+        }
+    }
+
+    /// An index that leaves the area is an error even for a block of no elements.
+    pub(crate) fn has_room_for(self, count: i64) -> bool {
+        count <= self.room() && self.devices(0).is_none_or(|(area, at)| area.numbers().contains(&at.start))
+    }
+
+    /// Whether a block of so many elements here and one of so many there have a device in common.
     pub(crate) fn overlaps(self, count: i64, other: Self, other_count: i64) -> bool {
         let span = |operand: Self, count: i64| match operand.place {
-            Place::Constant(_) => None,
             Place::WordBit(bit) => Some((Area::D, bit..bit + count)),
-            Place::Device(area, first) | Place::Group(_, area, first) => {
-                Some((area, first..first + count * operand.stride()))
-            }
+            _ => operand.devices(count),
         };
-        span(self, count).zip(span(other, other_count)).is_some_and(|((area, devices), (other_area, mut others))| {
-            area == other_area && others.any(|it| devices.contains(&it))
+        span(self, count).zip(span(other, other_count)).is_some_and(|((area, these), (other_area, those))| {
+            area == other_area && these.start.max(those.start) < these.end.min(those.end)
         })
     }
 
@@ -272,13 +285,13 @@ impl Memory {
     }
 
     pub(crate) fn block(&self, first: Operand, count: i64) -> Outcome<Vec<i64>> {
-        require(count <= first.room())?;
+        require(first.has_room_for(count))?;
         (0..count).map(|element| self.get(first.at(element))).collect()
     }
 
     /// Stores all the values, or none.
     pub(crate) fn put_block(&mut self, first: Operand, values: &[i64]) -> Outcome {
-        require(values.len() as i64 <= first.room())?;
+        require(first.has_room_for(values.len() as i64))?;
         (0..).zip(values).try_for_each(|(element, &value)| self.put(first.at(element), value))
     }
 
