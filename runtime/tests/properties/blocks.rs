@@ -105,16 +105,10 @@ fn sort(case: &mut Case) {
     }
 }
 
-/// No source says whether a count of 0 excuses a block that has only half of its first element.
-fn pair_count(case: &mut Case, sources: [Operand; 2]) -> Operand {
-    let count = case.around(0, 12);
-    case.spare(if count == 0 && sources.iter().any(|s| s.room() == 0) { 1 } else { count })
-}
-
 fn block_sum(case: &mut Case) {
     let (sign, values) = (if case.row == BkAdd { 1 } else { -1 }, few_values(case));
     let (a, b) = (block_of(case, REGISTERS, &values), block_of(case, REGISTERS_OR_CONSTANT, &values));
-    let (d, n) = (if case.one_in(4) { a } else { case.operand(REGISTERS) }, pair_count(case, [a, b]));
+    let (d, n) = (if case.one_in(4) { a } else { case.operand(REGISTERS) }, case.count_for(&[a, b], 12));
     case.check(&[a, b, d, n], |m| {
         let count = m.within(n, 0, 32767)?;
         require([a, b].iter().all(|s| s.place == d.place || !s.overlaps(count, d, count)))?;
@@ -126,7 +120,7 @@ fn block_sum(case: &mut Case) {
 fn block_compare(case: &mut Case) {
     let (signs, values) = (&case.row.mnemonic()["BKCMP".len()..], few_values(case));
     let (a, b) = (block_of(case, REGISTERS_OR_CONSTANT, &values), block_of(case, REGISTERS, &values));
-    let (d, n) = (case.operand(RELAYS), pair_count(case, [a, b]));
+    let (d, n) = (case.operand(RELAYS), case.count_for(&[a, b], 12));
     case.check(&[a, b, d, n], |m| {
         let count = m.within(n, 0, 32767)?;
         let pairs = m.block(a, count)?.into_iter().zip(m.block(b, count)?);
@@ -156,7 +150,8 @@ fn bytes_to_words(case: &mut Case) {
 }
 
 fn unite(case: &mut Case) {
-    let (s, d, n) = (case.operand(REGISTERS), case.operand(DESTINATION), case.count(0, 4));
+    let (s, d) = (case.operand(REGISTERS), case.operand(DESTINATION));
+    let n = case.count_for(&[s, d], 4);
     case.check(&[s, d, n], |m| match m.block(s, m.within(n, 0, 4)?)? {
         words if words.is_empty() => Ok(()),
         words => m.put(d, from_digits(&Vec::from_iter(words.iter().map(|&word| unsigned(word, 4))), 16)),

@@ -87,7 +87,7 @@ const WINDOWS: &[(Area, i64, i64)] = &[
     (Area::D, 7980, 7999),
     (Area::R, 0, 47),
     (Area::M, 0, 127),
-    (Area::M, 7640, 7679),
+    (Area::M, 7632, 7679),
     (Area::X, 0, 63),
     (Area::Y, 0, 63),
     (Area::S, 0, 63),
@@ -306,6 +306,13 @@ impl Case {
         }
     }
 
+    /// A count from 0 up, in a register. No source says whether 0 excuses an operand that leaves its area, so the two
+    /// are not drawn together.
+    pub(crate) fn count_for(&mut self, operands: &[Operand], most: i64) -> Operand {
+        let count = self.around(0, most);
+        self.spare(if count == 0 && operands.iter().any(|it| it.room() == 0) { 1 } else { count })
+    }
+
     /// Checks an instruction that does all its work in each scan in which it runs.
     pub(crate) fn check(&mut self, operands: &[Operand], model: impl Fn(&mut Memory) -> Outcome) {
         self.load(operands);
@@ -358,8 +365,11 @@ impl Case {
         self.memory.set_device(RUNG.0, RUNG.1, rung.into());
         for &(area, first, last) in &self.windows {
             if (first..=last).any(|number| self.memory.device(area, number) != self.seen.device(area, number)) {
-                let mut assignment = window_name(area, first, last) + "=";
-                (first..=last).for_each(|number| write!(assignment, "{} ", self.memory.device(area, number)).unwrap());
+                let (mut assignment, element, count) = window(area, first, last);
+                assignment += "=";
+                for value in self.memory.block(element, count).unwrap() {
+                    write!(assignment, "{value} ").unwrap();
+                }
                 plc.set(&notation.assignment(&assignment).unwrap());
                 writeln!(self.history, "  {assignment}").unwrap();
             }
@@ -370,9 +380,9 @@ impl Case {
             self.memory.report(code);
         }
         for &(area, first, last) in &self.windows {
-            let values = plc.read(&notation.value(&window_name(area, first, last)).unwrap());
-            for (number, value) in (first..).zip(values.split(' ')) {
-                self.seen.set_device(area, number, value.parse().unwrap());
+            let (name, element, _) = window(area, first, last);
+            for (position, value) in (0..).zip(plc.read(&notation.value(&name).unwrap()).split(' ')) {
+                self.seen.put(element.at(position), value.parse().unwrap()).unwrap();
             }
         }
         for (operand, tolerance) in std::mem::take(&mut self.memory.tolerances) {
@@ -386,7 +396,7 @@ impl Case {
             for number in first..=last {
                 let (expected, seen) = (self.memory.device(area, number), self.seen.device(area, number));
                 if expected != seen {
-                    let name = window_name(area, number, number);
+                    let (name, ..) = window(area, number, number);
                     writeln!(differences, "! {name} is {seen}, and the model has {expected}").unwrap();
                 }
             }
@@ -395,7 +405,15 @@ impl Case {
     }
 }
 
-fn window_name(area: Area, first: i64, last: i64) -> String {
+/// A window's name as a value, its first element and their number. Relays go by sixteens, which is faster.
+fn window(area: Area, first: i64, last: i64) -> (String, Operand, i64) {
+    let (element, count) = match (area, last - first + 1) {
+        (Area::X | Area::Y | Area::M | Area::S, count) if count % 16 == 0 => {
+            (Operand { place: Place::Group(4, area, first), bits: 16, index: None }, count / 16)
+        }
+        (_, count) => (area.device(first), count),
+    };
+    let range = if count == 1 { element.to_string() } else { format!("{element}..{}", element.at(count - 1)) };
     let view = if matches!(area, Area::TimerContact | Area::CounterContact) { ":bit" } else { "" };
-    if first == last { area.name(first) + view } else { format!("{}..{}{view}", area.name(first), area.name(last)) }
+    (range + view, element, count)
 }

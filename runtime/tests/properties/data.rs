@@ -22,15 +22,13 @@ fn bits(m: &Memory, first: Operand, count: i64) -> Outcome<Vec<i64>> {
 
 fn decode(case: &mut Case) {
     let s = case.filled(&[Kind::Data, Kind::Relay, Kind::Input, Kind::Constant, Kind::Counter, Kind::Index]);
-    let mut d = case.operand(&[Kind::Relay, Kind::Data, Kind::Counter]);
-    while d.bits == 1 && d.room() < 256 && matches!(d.place, Place::Device(Area::M, _)) {
-        d = Area::M.device(case.between(0, 15));
-    }
-    case.watch_noise(Area::M, 128..=287);
-    // Y has no room for 256 bits.
+    let d = case.operand(&[Kind::Relay, Kind::Data, Kind::Counter]);
+    // Relays that run past the end of their area are left out.
+    let d = if d.bits == 1 && d.room() < 256 { Area::M.device(case.between(0, 15)) } else { d };
     let most = if d.bits == 1 { 8 } else { 4 };
-    let n = if matches!(d.place, Place::Device(Area::Y, _)) { case.between(0, 7) } else { case.around(0, most) };
-    let n = case.spare(n);
+    let n = case.count_for(&[s, d], most);
+    case.watch_noise(Area::M, 128..=287);
+    case.watch_noise(Area::S, 64..=287);
     case.check(&[s, d, n], |m| {
         let n = m.within(n, 0, most)?;
         if n == 0 {
@@ -45,14 +43,15 @@ fn decode(case: &mut Case) {
 fn encode(case: &mut Case) {
     let s = case.filled(&[Kind::Relay, Kind::Data, Kind::Input, Kind::Counter, Kind::Index]);
     let most = if s.bits == 1 { 8 } else { 4 };
-    let (d, n) = (case.operand(DESTINATION), case.around(0, most));
+    let d = case.operand(DESTINATION);
+    let n = case.count_for(&[s, d], most);
     case.watch_noise(Area::M, 128..=287);
-    if let Place::Device(Area::M, first @ ..16) = s.place {
+    if s.bits == 1 {
         // In noise the highest bit that is on would always be near the top.
-        let off = case.between(0, 1 << n.clamp(0, 8));
-        (0..off).for_each(|down| case.memory.set_device(Area::M, first + (1 << n.clamp(0, 8)) - 1 - down, 0));
+        let length = 1 << case.memory.get(n).unwrap().clamp(0, most);
+        let off = case.between(0, length);
+        case.store(s.at(length - off), &vec![0; off as usize]);
     }
-    let n = case.spare(n);
     case.check(&[s, d, n], |m| match m.within(n, 0, most)? {
         0 => Ok(()),
         n => m.put(d, bits(m, s, 1 << n)?.iter().rposition(|&bit| bit == 1).ok_or(6706)? as i64),

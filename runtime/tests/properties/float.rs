@@ -95,7 +95,8 @@ fn put(m: &mut Memory, d: Operand, value: f64) -> Outcome {
 
 /// A result of 0 has no sign, so that both its words are 0.
 fn put_with_flags(m: &mut Memory, d: Operand, value: f64) -> Outcome {
-    let (too_small, too_large) = (value != 0.0 && value.abs() < LEAST, (value as f32).is_infinite());
+    let (too_small, too_large) =
+        (value != 0.0 && (value as f32).abs() < f32::MIN_POSITIVE, (value as f32).is_infinite());
     put(m, d, if value == 0.0 { 0.0 } else { value.abs().clamp(LEAST, GREATEST).copysign(value) })?;
     m.set_flag(ZERO, value == 0.0);
     m.set_flag(BORROW, too_small);
@@ -112,6 +113,7 @@ fn to_whole(case: &mut Case) {
     let (s, d) = (any_real(case), case.operand(DESTINATION));
     case.check(&[s, d], |m| {
         let value = get(m, s)?;
+        require(d.room() > 0)?;
         let (whole, fitting) = (value as i64, fits(value as i64, d.bits));
         if fitting {
             m.put(d, whole)?;
@@ -261,7 +263,7 @@ fn terms(x: f64) -> impl Iterator<Item = f64> {
 }
 
 fn exponential(x: f64) -> f64 {
-    if x < 0.0 { 1.0 / exponential(-x) } else { terms(x.min(120.0)).sum() }
+    if x < 0.0 { 1.0 / exponential(-x) } else { terms(x.min(120.0)).take_while(|&term| term > 1e-20).sum() }
 }
 
 /// The sine for a phase of 0, and the cosine for 1.
@@ -278,6 +280,7 @@ fn solve(rising: impl Fn(f64) -> f64, value: f64, mut low: f64, mut high: f64) -
         let middle = (low + high) / 2.0;
         match rising(middle) - value {
             0.0 => return middle,
+            _ if low as f32 == high as f32 => break,
             ..0.0 => low = middle,
             _ => high = middle,
         }
@@ -305,7 +308,7 @@ fn function(case: &mut Case) {
         let result = match row {
             Exp => exponential(x),
             Loge => solve(exponential, x, -110.0, 110.0),
-            Log10 => solve(exponential, x, -110.0, 110.0) / LN_10,
+            Log10 => solve(|power| exponential(power * LN_10), x, -50.0, 50.0),
             Esqr | Sin | Tan | Asin | Atan if x == 0.0 => x,
             Esqr => solve(|root| root * root, x, 0.0, 2e19),
             // Two doubles do not hold enough of pi for an angle this large.

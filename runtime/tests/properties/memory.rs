@@ -240,14 +240,10 @@ impl Memory {
     }
 
     /// The devices of an element, the lowest first.
-    fn parts(operand: Operand) -> Vec<(Area, i64)> {
-        match operand.place {
-            Place::Device(Area::Z, number) if operand.bits == 32 => vec![(Area::Z, number), (Area::V, number)],
-            Place::Device(area, first) | Place::Group(_, area, first) => {
-                (first..first + operand.stride()).map(|number| (area, number)).collect()
-            }
-            Place::Constant(_) | Place::WordBit(_) => Vec::new(),
-        }
+    fn parts(operand: Operand) -> impl DoubleEndedIterator<Item = (Area, i64)> {
+        let (area, numbers) = operand.devices(1).unwrap_or((Area::D, 0..0));
+        let high_word = (area == Area::Z && operand.bits == 32).then_some((Area::V, numbers.start));
+        numbers.map(move |number| (area, number)).chain(high_word)
     }
 
     /// A signed number, or 0 or 1 for a bit.
@@ -257,7 +253,6 @@ impl Memory {
             Place::Constant(value) => value,
             Place::WordBit(bit) => self.device(Area::D, bit / 16) >> (bit % 16),
             _ => Self::parts(operand)
-                .into_iter()
                 .rev()
                 .fold(0, |high, (area, number)| high << area.bits() | unsigned(self.device(area, number), area.bits())),
         };
