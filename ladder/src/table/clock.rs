@@ -3,7 +3,7 @@
 use super::{
     Data::*,
     Family, Kinds, Opcode, Parameter, Shown, applied,
-    implied::{FLAGS, Implied},
+    implied::{CARRY, Implied, ZERO, writes_relays},
     parameter::{count, read, write},
     size::Elements,
     transfer::THREE_BITS,
@@ -33,8 +33,8 @@ pub(super) static FAMILY: Family = Family {
         applied(160, Opcode::Tcmp, "P", &[count("hours", 0, 23), count("minutes", 0, 59), count("seconds", 0, 59), time("s"), THREE_BITS]).gx(&[0x5D06])
             .does("d: the given time is later than s. d+1: it is the same. d+2: it is earlier."),
         applied(161, Opcode::Tzcp, "P", &[time("low"), time("high"), time("s"), THREE_BITS]).gx(&[0x5D07]).does("As ZCP, with times."),
-        applied(162, Opcode::Tadd, "P", &[time("s1"), time("s2"), D]).gx(&[0x5D08]).touching(&[FLAGS]).does("d = s1 + s2. M8022: it passed midnight. M8020: it is 0:00:00."),
-        applied(163, Opcode::Tsub, "P", &[time("s1"), time("s2"), D]).gx(&[0x5D09]).touching(&[FLAGS]).does("d = s1 - s2. M8021: it passed midnight. M8020: it is 0:00:00."),
+        applied(162, Opcode::Tadd, "P", &[time("s1"), time("s2"), D]).gx(&[0x5D08]).touching(&[ZERO, CARRY]).does("d = s1 + s2. M8022: it passed midnight. M8020: it is 0:00:00."),
+        applied(163, Opcode::Tsub, "P", &[time("s1"), time("s2"), D]).gx(&[0x5D09]).touching(&[writes_relays(8020, 8021)]).does("d = s1 - s2. M8021: it passed midnight. M8020: it is 0:00:00."),
         applied(164, Opcode::Htos, "DP", &[time("s").with(Kinds::GROUPS), write("d", Number)]).gx(&[0x5D0E, 0x5D0F])
             .does("d = s in seconds. The hours may pass 23. Error: it does not fit."),
         applied(165, Opcode::Stoh, "DP", &[read("s", Number), D.with(Kinds::OUTPUT_GROUPS)]).gx(&[0x5D10, 0x5D11])

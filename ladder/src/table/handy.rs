@@ -91,7 +91,7 @@ pub(super) static FAMILY: Family = Family {
         ),
         applied(186, Opcode::Duty, "", &[count("on", 0, 32767), count("off", 0, 32767), write("d", Bit).only(Kinds::M).within(8330, 8334).unindexed()]).gx(&[0x6101]).touching(&[Implied::Varying(scan_counter)])
             .does(
-                "Once the rung has been on, d is on and off for these numbers of scans, whatever the rung does. The \
+                "Once the rung has been on, d is on and off for these numbers of scans, even with the rung off. Each time that it turns on, the cycle starts again. The \
                  register with the number of d counts the scans. d changes where the instruction stands.",
             ),
         applied(

@@ -31,7 +31,7 @@ fn octal(instruction: &Instruction, position: usize) -> Elements {
 
 pub(super) static FAMILY: Family = Family {
     title: "Move and compare",
-    introduction: "Result bits keep their state while the rung is off.",
+    introduction: "Result bits keep their state while the rung is off. A count of 0 in a register does nothing.",
     rows: &[
         applied(12, Opcode::Mov, "DP", &[S, D]).gx(&[0x4C00, 0x4C01]).does("d = s."),
         applied(

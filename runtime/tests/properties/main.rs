@@ -32,10 +32,8 @@ macro_rules! registry {
 
 registry!(transfer, arithmetic, shift, data, blocks, conversion, float, clock, handy);
 
-const ROWS_OF_THE_REFERENCE_INTERPRETER: &str = "
-    LD LDI LDP LDF AND ANI ANDP ANDF OR ORI ORP ORF LD= LD> LD< LD<> LD<= LD>= AND= AND> AND< AND<> AND<= AND>=
-    OR= OR> OR< OR<> OR<= OR>= ANB ORB MPS MRD MPP INV MEP MEF OUT SET RST PLS PLF
-    label NOP END MC MCR STL RET CJ CALL SRET IRET EI DI FEND WDT FOR NEXT REF";
+/// Its own test fails if it never runs one of them.
+const ROWS_OF_THE_REFERENCE_INTERPRETER: &str = include_str!("../reference/rows.txt");
 
 /// Their model is in src/cpu/instructions/string_tests.
 const ROWS_OF_THE_STRING_MODEL: &str = "LEN LEFT RIGHT MIDR MIDW $MOV $+ STR INSTR ASC";

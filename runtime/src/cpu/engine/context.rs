@@ -40,7 +40,7 @@ impl Context<'_> {
     #[cold]
     fn report(&mut self, position: usize, fault: Fault) {
         let (operation, memory) = (&self.code.operations[position], &mut *self.machine.memory);
-        if operation.arguments.iter().any(|argument| argument.misses_terminal(memory)) {
+        if operation.arguments.get(usize::from(fault.operand)).is_some_and(|it| it.misses_terminal(memory)) {
             memory.set_bit(special::NO_SUCH_TERMINAL, true);
         }
         fault.show(memory, operation.step);

@@ -50,7 +50,7 @@ fn show_error(memory: &mut Memory, code: u16) {
     [8068, 8069, 8312, 8314].into_iter().for_each(|register| memory.set_word(d(register), 2));
 }
 
-/// Scans once from `before`, and lists what differs from `expected`, apart from the clocks.
+/// Scans once from `before`, and lists what differs from `expected`, apart from the clocks, and M8316 after an error.
 fn differences(rig: &mut Rig, before: &Memory, expected: &mut Memory) -> Vec<String> {
     rig.memory().clone_from(before);
     let found = &*rig.scan().memory();
@@ -58,6 +58,7 @@ fn differences(rig: &mut Rig, before: &Memory, expected: &mut Memory) -> Vec<Str
         expected.set_bit(clock, found.bit(clock));
     }
     (8010..=8019).map(d).for_each(|clock| expected.set_word(clock, found.word(clock)));
+    expected.set_bit(m(8316), found.bit(m(8316)) && expected.bit(m(8067)));
     if found == expected {
         return Vec::new();
     }

@@ -44,5 +44,5 @@ fn a_deco_that_runs_past_its_range_gets_a_warning() {
         program.warnings().to_string()
     };
     assert!(warnings("LD X0\nDECO D100 Y10 K8").contains("the 256 bits from Y10 on run past Y377"));
-    assert_eq!(warnings("LD X0\nDECO D100 Y0 K8"), "");
+    assert_eq!(warnings("LD X0\nDECO D100 Y0 K8\nEND"), "");
 }
