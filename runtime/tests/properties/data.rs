@@ -23,12 +23,12 @@ fn bits(m: &Memory, first: Operand, count: i64) -> Outcome<Vec<i64>> {
 fn decode(case: &mut Case) {
     let s = case.filled(&[Kind::Data, Kind::Relay, Kind::Input, Kind::Constant, Kind::Counter, Kind::Index]);
     let d = case.operand(&[Kind::Relay, Kind::Data, Kind::Counter]);
-    // Relays that run past the end of their area are left out.
-    let d = if d.bits == 1 && d.room() < 256 { Area::M.device(case.between(0, 15)) } else { d };
+    let d = if case.one_in(6) { case.pick(&[Area::M.device(7675), Area::Y.device(250)]) } else { d };
     let most = if d.bits == 1 { 8 } else { 4 };
     let n = case.count_for(&[s, d], most);
     case.watch_noise(Area::M, 128..=287);
     case.watch_noise(Area::S, 64..=287);
+    case.watch_noise(Area::Y, 64..=255);
     case.check(&[s, d, n], |m| {
         let n = m.within(n, 0, most)?;
         if n == 0 {
@@ -36,7 +36,9 @@ fn decode(case: &mut Case) {
         }
         let chosen = from_digits(&bits(m, s, n)?, 2);
         let outputs = Vec::from_iter((0..1 << n).map(|bit| i64::from(bit == chosen)));
-        if d.bits == 1 { m.put_block(d, &outputs) } else { m.put(d, from_digits(&outputs, 2)) }
+        // Relays past the end of their area are left out, with no error.
+        let fitting = outputs.len().min(d.room() as usize);
+        if d.bits == 1 { m.put_block(d, &outputs[..fitting]) } else { m.put(d, from_digits(&outputs, 2)) }
     });
 }
 
