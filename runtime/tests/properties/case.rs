@@ -3,8 +3,10 @@
 use std::{
     env,
     fmt::Write,
+    fs,
     ops::RangeInclusive,
     panic::{AssertUnwindSafe, catch_unwind},
+    time::Duration,
 };
 
 use quickcheck::{Arbitrary, Gen};
@@ -296,6 +298,11 @@ impl Case {
         operand
     }
 
+    /// A constant, or a spare register that holds the value.
+    pub(crate) fn given(&mut self, value: i64) -> Operand {
+        if self.one_in(2) { Operand::constant(value, self.bits) } else { self.spare(value) }
+    }
+
     /// A count from `around`. The loader refuses a constant that is out of range, so that goes in a register.
     pub(crate) fn count(&mut self, least: i64, most: i64) -> Operand {
         let count = self.around(least, most);
@@ -316,6 +323,11 @@ impl Case {
     /// Checks an instruction that does all its work in each scan in which it runs.
     pub(crate) fn check(&mut self, operands: &[Operand], model: impl Fn(&mut Memory) -> Outcome) {
         self.load(operands);
+        self.check_loaded(model);
+    }
+
+    /// The same, for a PLC that has been started.
+    pub(crate) fn check_loaded(&mut self, model: impl Fn(&mut Memory) -> Outcome) {
         let rungs: &[bool] = if self.one_in(8) { &[false, true, true, false, true] } else { &[true] };
         let mut was_on = false;
         for &on in rungs {
@@ -351,6 +363,15 @@ impl Case {
         let list = self.rung(operands) + "END\n";
         let project = Project::from_list("main.il", list.as_bytes(), options);
         self.start(&list, &project.unwrap_or_else(|error| panic!("{list}was refused: {error}")));
+    }
+
+    /// The same, with tables in plc.toml.
+    pub(crate) fn load_with_tables(&mut self, operands: &[Operand], tables: &str, options: &Options) {
+        let (list, folder) = (self.rung(operands) + "END\n", tempfile::tempdir().unwrap());
+        fs::write(folder.path().join("main.il"), &list).unwrap();
+        fs::write(folder.path().join("plc.toml"), format!("program = 'main.il'\n{tables}")).unwrap();
+        let (project, text) = (Project::load(folder.path(), options), format!("{tables}{list}"));
+        self.start(&text, &project.unwrap_or_else(|error| panic!("{text}was refused: {error}")));
     }
 
     /// Starts a PLC with any project. The list is for the report of a failure.
@@ -403,6 +424,12 @@ impl Case {
         }
         assert!(differences.is_empty(), "{}{differences}errors: {:?}", self.history, plc.operation_errors());
     }
+}
+
+pub(crate) fn with_period(milliseconds: i64) -> Options {
+    let mut options = Options::default();
+    options.period = Some(Duration::from_millis(milliseconds as u64));
+    options
 }
 
 /// A window's name as a value, its first element and their number. Relays go by sixteens, which is faster.

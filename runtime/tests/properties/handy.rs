@@ -1,9 +1,6 @@
 //! Sequencers and controllers. Each model is stepped beside the PLC for many scans.
 
-use std::time::Duration;
-
 use softfx_ladder::table::Opcode::*;
-use softfx_runtime::Options;
 
 use crate::{case::*, memory::*};
 
@@ -138,16 +135,10 @@ fn drum(case: &mut Case) {
     }
 }
 
-fn load_with_period(case: &mut Case, operands: &[Operand], milliseconds: i64) {
-    let mut options = Options::default();
-    options.period = Some(Duration::from_millis(milliseconds as u64));
-    case.load_with(operands, &options);
-}
-
 fn teaching_timer(case: &mut Case) {
     let (d, power, period) = (Area::D.device(case.between(0, 9)), case.between(0, 2), case.pick(&[30, 100, 370, 1000]));
     case.store(d.at(1), &[0]);
-    load_with_period(case, &[d, Operand::constant(power, 16)], period);
+    case.load_with(&[d, Operand::constant(power, 16)], &with_period(period));
     let mut scans_on = 0;
     for on in case.rungs(15, 10) {
         scans_on = if on { scans_on + 1 } else { 0 };
@@ -164,7 +155,7 @@ fn special_timer(case: &mut Case) {
         (Area::T.device(case.between(0, 9)), case.between(1, 3), Area::M.device(case.between(0, 9)));
     case.store(timer, &[0]);
     case.store(d, &[0; 4]);
-    load_with_period(case, &[timer, Operand::constant(tenths, 16), d], 50);
+    case.load_with(&[timer, Operand::constant(tenths, 16), d], &with_period(50));
     let (mut was_on, mut ever_on, mut since_change, mut late) = (false, false, 0, false);
     for on in case.rungs(24, 9) {
         since_change = if on == was_on { since_change + 50 } else { 0 };

@@ -6,13 +6,16 @@
 
 mod arithmetic;
 mod blocks;
+mod buffer;
 mod case;
 mod clock;
 mod conversion;
 mod data;
 mod float;
 mod handy;
+mod high_speed;
 mod memory;
+mod positioning;
 mod shift;
 mod transfer;
 mod worked_values;
@@ -30,7 +33,7 @@ macro_rules! registry {
     };
 }
 
-registry!(transfer, arithmetic, shift, data, blocks, conversion, float, clock, handy);
+registry!(transfer, arithmetic, shift, data, blocks, conversion, float, clock, handy, buffer, high_speed, positioning);
 
 /// Its own test fails if it never runs one of them.
 const ROWS_OF_THE_REFERENCE_INTERPRETER: &str = include_str!("../reference/rows.txt");
@@ -38,8 +41,7 @@ const ROWS_OF_THE_REFERENCE_INTERPRETER: &str = include_str!("../reference/rows.
 /// Their model is in src/cpu/instructions/string_tests.
 const ROWS_OF_THE_STRING_MODEL: &str = "LEN LEFT RIGHT MIDR MIDW $MOV $+ STR INSTR ASC";
 
-const ROWS_WITHOUT_A_PROPERTY_YET: &str = "
-    RS RS2 ADPRW FROM TO RD3A WR3A PLSY PLSR PLSV DRVI DRVA DVIT ZRN DSZR HSCS HSCR HSZ SPD PWM HCMOV";
+const ROWS_WITHOUT_A_PROPERTY_YET: &str = "RS RS2 ADPRW RD3A WR3A DSZR PWM";
 
 #[test]
 fn every_row_has_a_property() {
