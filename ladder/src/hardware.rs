@@ -1,7 +1,7 @@
 //! Which of an FX's hardware an instruction needs, and whether a PLC has something in its place.
 
 use crate::{
-    Area, Base, Instruction, Operand,
+    Area, Base, Device, Instruction, Operand,
     table::{Opcode, Role},
 };
 
@@ -54,6 +54,14 @@ const TABLE_MODE: Lack =
 /// For operands that an FX of another make may take.
 pub(crate) const OTHER_OPERANDS: Lack =
     Lack { hardware: "hardware with other operands than an FX3U's", remedy: "keep to the operands of the manual" };
+
+impl Instruction {
+    /// The Y whose axis it moves, before any index. That Y itself does not change.
+    pub fn pulse_output(&self) -> Option<Device> {
+        let Some(Need::Axis(position)) = self.row().need else { return None };
+        self.operands().get(position)?.device()
+    }
+}
 
 impl Hardware {
     /// Everything that an FX3U can have.

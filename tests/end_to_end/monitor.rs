@@ -173,3 +173,26 @@ fn a_reload_that_takes_long_holds_up_no_other_request() {
     assert_eq!(monitor.get("emulators"), serde_json::json!([]));
     assert_eq!(monitor.post("force", "value=Q=1"), 400);
 }
+
+#[test]
+fn find_knows_far_ends_the_devices_of_an_axis_and_both_names_of_an_index_register() {
+    let axis = "[[axis]]\noutput = 'Y0'\nposition = 'D7000'\nready = 'M900'";
+    let monitor = Monitor::with_tables("LD M0\nDECO D40 Y10 K3\nDDRVA K1 K1 Y0 Y4\nDMOV K1 Z1\nMOV D8185 D0", axis);
+    let found = |device: &str| {
+        let uses = monitor.get(&format!("find?device={device}"))["uses"].as_array().unwrap().clone();
+        Json::from_iter(uses.iter().map(|it| json!([it["at"]["line"], it["written"]])))
+    };
+    for (device, line, is_written) in [
+        ("Y15", 2, true),
+        ("Y0", 3, true),
+        ("D8341", 3, true),
+        ("D7001", 3, true),
+        ("M900", 3, false),
+        ("V1", 4, true),
+        ("D8183", 4, true),
+        ("V2", 5, false),
+    ] {
+        assert_eq!(found(device), json!([[line, is_written]]), "{device}");
+    }
+    assert_eq!(found("Y20"), json!([]));
+}

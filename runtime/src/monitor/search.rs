@@ -1,15 +1,27 @@
 //! Finding things in the program.
 
 use serde_json::{Value as Json, json};
-use softfx_ladder::{Area, Device, Instruction, Use};
+use softfx_ladder::{Access, Area, Device, Instruction};
 
 use super::{Refusal, api::not_found, listing::Listing};
+use crate::cpu::memory::layout;
 use crate::cpu::plc::Surroundings;
 
 const MAX_FINDS: usize = 500;
 /// Of devices, and again of instructions.
 const MAX_MATCHES: usize = 100;
 const MAX_IN_A_BATCH: u32 = 256;
+
+/// Each V and Z is a special register too.
+fn other_name(device: Device) -> Option<Device> {
+    let areas = match device.area() {
+        Area::V | Area::Z => &[Area::SpecialD][..],
+        Area::SpecialD => &[Area::V, Area::Z],
+        _ => &[],
+    };
+    let mut others = areas.iter().flat_map(|area| (0..).map_while(|position| area.first().offset(position)));
+    others.find(|&other| layout::word(other) == layout::word(device))
+}
 
 impl Listing {
     fn device(&self, text: &str) -> Result<Device, Refusal> {
@@ -20,13 +32,13 @@ impl Listing {
     /// Where a device is read and written.
     pub(super) fn find(&self, text: &str, surroundings: &Surroundings) -> Result<Json, Refusal> {
         let sought = self.device(text)?;
-        // What plc.toml has an axis write is written by the instructions that turn its busy relay on.
-        let busy_relay =
-            surroundings.axis_that_writes(sought).and_then(|it| Device::new(Area::SpecialM, 8340 + 10 * it));
+        let names = [Some(sought), other_name(sought)];
         let access = |instruction: &Instruction| {
-            let moves_axis = |it: &Use| it.operand.is_none() && Some(*it.devices.start()) == busy_relay;
             let uses = instruction.uses(surroundings.cpu).into_iter();
-            uses.filter(|it| it.devices.contains(&sought) || moves_axis(it)).map(|it| it.access.is_written()).max()
+            let own =
+                uses.filter(|it| names.iter().flatten().any(|name| it.devices.contains(name))).map(|it| it.access);
+            let by_axis = instruction.pulse_output().and_then(|output| surroundings.access_by_axis(output, sought));
+            own.chain(by_axis).map(Access::is_written).max()
         };
         let instructions = self.program.running_instructions().iter().enumerate();
         let mut finds: Vec<_> = instructions.filter_map(|(position, it)| Some((position, access(it)?))).collect();

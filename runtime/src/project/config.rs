@@ -9,7 +9,6 @@ use softfx_ladder::{Code, Cpu, Diagnostic, LoadOptions, Program, Report, Source,
 
 use super::ProgramFile;
 use crate::cpu::machine::peripherals::PeripheralSettings;
-use crate::cpu::machine::peripherals::axis::AxisSettings;
 use crate::cpu::memory::Block;
 use crate::cpu::plc::{CpuSettings, LoadedProgram, Plc, ScanSettings, Setup, Surroundings};
 use crate::cpu::value::Notation;
@@ -144,9 +143,7 @@ impl Config {
     pub(crate) fn surroundings(&self) -> Surroundings {
         let wired = self.field_links.iter().flat_map(|field_link| field_link.wiring.blocks()).collect();
         let online_bits = self.online_bits.clone();
-        let values = |axis: &AxisSettings| [axis.position, axis.speed].map(|value| Some((axis.output, value?)));
-        let axis_values = self.peripherals.axes.iter().flat_map(values).flatten().collect();
         let (cpu, hardware, period) = (self.cpu.cpu, self.load.hardware, self.scan.period);
-        Surroundings { cpu, hardware, period, wired, online_bits, axis_values }
+        Surroundings { cpu, hardware, period, wired, online_bits, axes: self.peripherals.axes.clone() }
     }
 }

@@ -199,7 +199,10 @@ impl fmt::Display for Imported {
         let is_terminal = |it: &Use| matches!(it.reach.start().area(), Area::X | Area::Y);
         let names_choice = !self.used(|it| Some(it) == Device::new(Area::SpecialD, 8336)).is_empty();
         if names_choice && program.running_instructions().iter().any(|it| it.opcode() == Opcode::Dvit) {
-            to_do.push("The program chooses the interrupt input of DVIT with D8336: wire that input too".to_owned());
+            to_do.push(
+                "The program chooses the interrupt input of DVIT with D8336: wire that one, in place of the usual one"
+                    .to_owned(),
+            );
         }
         let is_open = |it: &Use| it.operand.is_some() && it.widest_reach() != it.devices;
         if self.uses().any(|it| is_terminal(&it) && is_open(&it)) {

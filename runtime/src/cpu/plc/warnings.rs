@@ -4,6 +4,7 @@ use std::{collections::HashSet, time::Duration};
 
 use softfx_ladder::{Access, Area, Base, Code, Cpu, Device, Diagnostic, Hardware, Instruction, Program, Report, Use};
 
+use crate::cpu::machine::peripherals::axis::AxisSettings;
 use crate::cpu::memory::{Block, special};
 
 /// What plc.toml gives a program.
@@ -15,8 +16,7 @@ pub(crate) struct Surroundings {
     /// All that field devices read or write.
     pub(crate) wired: Vec<Block>,
     pub(crate) online_bits: Vec<Block>,
-    /// The registers in which the axes show their positions and speeds, each with the number of its axis.
-    pub(crate) axis_values: Vec<(u8, Block)>,
+    pub(crate) axes: Vec<AxisSettings>,
 }
 
 impl Surroundings {
@@ -93,10 +93,13 @@ impl Surroundings {
         Some(Diagnostic::warning(Code::SpecialDevice, message, hint))
     }
 
-    /// The number of the axis that shows its position or its speed in this device.
-    pub(crate) fn axis_that_writes(&self, device: Device) -> Option<u16> {
+    /// What the axis of this Y does with a device that plc.toml has given it.
+    pub(crate) fn access_by_axis(&self, output: Device, device: Device) -> Option<Access> {
+        let axis = self.axes.iter().find(|axis| u16::from(axis.output) == output.number())?;
         let block = block_of(device)?;
-        self.axis_values.iter().find(|(_, value)| value.overlaps(&block)).map(|&(output, _)| output.into())
+        let is_among = |values: [Option<Block>; 2]| values.iter().flatten().any(|value| value.overlaps(&block));
+        let written = is_among([axis.position, axis.speed]).then_some(Access::Write);
+        written.or(is_among([axis.ready, axis.direction]).then_some(Access::Read))
     }
 
     pub(crate) fn lacks_meaning(&self, device: Device) -> bool {
