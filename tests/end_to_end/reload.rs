@@ -87,3 +87,21 @@ fn an_online_change_names_an_output_that_has_moved_to_an_idle_step_and_none_that
     fs::write(plc.folder.path("main.il"), list("STL S20\nSET Y1\nSTL S21\nOUT Y0\nOUT Y2")).unwrap();
     assert!(plc.folder.softfx("reload").output().contains("no longer driven by the program: Y0\n"));
 }
+
+#[test]
+fn a_zrst_at_the_start_hides_no_output_that_is_left_on_and_an_index_names_none_falsely() {
+    let kept = "LD M8002\nZRST Y0 Y7\nMOV K5 Z0\nLD M8000\nOUT Y0Z0\n";
+    let plc = Plc::with_tables(&format!("{kept}OUT Y3\nEND"), "");
+    plc.shows("Y5", "1");
+    fs::write(plc.folder.path("main.il"), format!("{kept}END")).unwrap();
+    assert!(plc.folder.softfx("reload").output().contains("no longer driven by the program: Y3\n"));
+}
+
+#[test]
+fn an_online_change_names_an_axis_that_moves_while_its_instruction_is_jumped_over() {
+    let plc = Plc::with_tables("LD M0\nCJ P0\nLD M8000\nPLSY K100 K0 Y1\nP0\nEND", "[[axis]]\noutput = 'Y1'");
+    plc.shows("M8350", "1");
+    assert!(!plc.folder.softfx("reload").output().contains("keeps moving"));
+    plc.set(&["M0=1"]);
+    assert!(plc.folder.softfx("reload").output().contains("the axis of Y1 keeps moving"));
+}

@@ -19,7 +19,7 @@ pub(super) struct Predecessor {
     pub(super) from: usize,
     /// What drives it is unchanged, so the level that it last saw still means something.
     pub(super) keeps_edge: bool,
-    /// The jumps, calls, labels and ends of the program are unchanged, and it stands between the same two.
+    /// The jumps, calls, labels, ends, EI and DI of the program are unchanged, and it stands between the same two.
     pub(super) has_same_way: bool,
 }
 
@@ -75,7 +75,7 @@ fn identities(program: &Program, code: &Code) -> Vec<Identity> {
                 open_blocks += u32::from(opens_block);
                 drive = 0;
             }
-            Action::Nothing | Action::Return | Action::End => drive = 0,
+            Action::Nothing | Action::EnableInterrupts(_) | Action::Return | Action::End => drive = 0,
             // The block joins the result that drove the output before it.
             Action::AndBlock | Action::OrBlock if open_blocks <= 1 => logic = hash((logic, logic_before)),
             Action::AndBlock | Action::OrBlock => open_blocks -= 1,
@@ -100,9 +100,9 @@ fn identities(program: &Program, code: &Code) -> Vec<Identity> {
 
 /// For each instruction, a hash of all that decides whether the scan comes to it.
 fn ways(program: &Program, identities: &[Identity]) -> Vec<u64> {
-    use Opcode::{Call, Cj, End, Fend, Iret, Label, Sret};
+    use Opcode::{Call, Cj, Di, Ei, End, Fend, Iret, Label, Sret};
     let instructions = program.running_instructions().iter();
-    let steers = instructions.map(|it| matches!(it.opcode(), Cj | Call | Label | Sret | Iret | Fend | End));
+    let steers = instructions.map(|it| matches!(it.opcode(), Cj | Call | Ei | Di | Label | Sret | Iret | Fend | End));
     let steering = steers.clone().zip(identities).filter(|(steers, _)| *steers);
     let flow = hash(Vec::from_iter(steering.map(|(_, it)| (it.text, it.drive))));
     let mut passed = 0;

@@ -16,8 +16,6 @@ pub(crate) struct LoadedProgram {
     pub(super) engine: Engine,
     pub(super) latches: Latches,
     capacity_steps: usize,
-    /// Room for a copy of memory, and whether an online change has filled it.
-    memory_at_change: Option<(Box<Memory>, bool)>,
 }
 
 /// Why a program cannot run: an FX code of 64xx, 65xx or 66xx, and the step.
@@ -29,7 +27,7 @@ pub(crate) struct ProgramError {
 
 impl LoadedProgram {
     pub(crate) fn new(program: Arc<Program>, latches: Latches, capacity_steps: usize) -> Self {
-        Self { engine: Engine::new(program), latches, capacity_steps, memory_at_change: None }
+        Self { engine: Engine::new(program), latches, capacity_steps }
     }
 
     pub(crate) fn program(&self) -> &Arc<Program> {
@@ -39,13 +37,7 @@ impl LoadedProgram {
     /// Prepares an online change from the running program.
     pub(crate) fn replacing(mut self, running: &Program) -> Self {
         self.engine.prepare_to_replace(running);
-        self.memory_at_change = Some((Memory::cleared(), false));
         self
-    }
-
-    /// After it was installed: memory as it was then. None if the PLC was in STOP.
-    pub(crate) fn memory_at_change(&self) -> Option<&Memory> {
-        self.memory_at_change.as_ref().filter(|(_, is_filled)| *is_filled).map(|(memory, _)| &**memory)
     }
 
     /// D8002 stops at 8, for tools that know no more.
@@ -77,10 +69,6 @@ impl Plc {
         self.latches = loaded.latches.clone();
         self.starts = self.starts.wrapping_add(1);
         loaded.show_capacity(&mut self.machine.memory);
-        if let Some((copy, is_filled)) = loaded.memory_at_change.as_mut().filter(|_| self.mode() != Mode::Stop) {
-            copy.copy_from(self.memory());
-            *is_filled = true;
-        }
         self.show_program_error(None);
     }
 

@@ -171,6 +171,7 @@ fn a_search_that_finds_no_dog_ends_abnormally() {
 fn an_online_change_ends_a_move_only_if_it_takes_the_instruction_or_the_way_to_it() {
     const JUMPED: &str = "LD X0 / CJ P0 / LD M8000 / PLSV K1000 Y0 Y4 / P0";
     const CALLED: &str = "LD M8000 / CALL P1 / FEND / P1 / LD M8000 / PLSV K1000 Y0 Y4 / SRET";
+    const INTERRUPTED: &str = "EI / FEND / I001 / LD M8000 / PLSV K1000 Y0 Y4 / IRET";
     let longer = format!("LD X1 / OUT Y7 / {JUMPED}");
     // Each has the inputs before the change and after it, and the speed that is left.
     for (old, before, new, after, speed) in [
@@ -184,6 +185,8 @@ fn an_online_change_ends_a_move_only_if_it_takes_the_instruction_or_the_way_to_i
         (JUMPED, "X0=1", &JUMPED.replace("CJ P0", "CJ P0 / FEND"), "X0=0", 0),
         (JUMPED, "X0=1", &format!("LDI X1 / CJ P0 / {JUMPED}"), "X0=0", 0),
         (JUMPED, "X0=1", "LD X0 / CJ P0 / P0 / FEND / LD M8000 / PLSV K1000 Y0 Y4", "", 0),
+        (INTERRUPTED, "X0=1", &INTERRUPTED.replace("EI", "DI"), "", 0),
+        (INTERRUPTED, "X0=1", INTERRUPTED, "", 1000),
         (CALLED, "", &CALLED.replacen("M8000", "M8001", 1), "", 0),
     ] {
         let mut rig = Rig::with_tables(old, PUBLISHED);

@@ -74,6 +74,10 @@ pub(crate) struct Successor {
 /// What the monitor shows of an axis.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct AxisView {
+    /// The number of its Y.
+    pub(crate) output: u8,
+    /// It moves, and the latest scan has not come to its instruction.
+    pub(crate) is_unattended: bool,
     pub(crate) travel: i64,
     pub(crate) speed: i32,
     pub(crate) state: &'static str,
@@ -308,6 +312,10 @@ impl Axis {
         };
         let speed = self.train.speed().round() as i32 * if forward { 1 } else { -1 };
         AxisView {
+            output: self.settings.output,
+            is_unattended: self
+                .current
+                .is_some_and(|it| it.progress == Progress::Moving && it.is_driven && !it.has_run),
             travel: self.travel.unwrap_or(0),
             speed,
             state,

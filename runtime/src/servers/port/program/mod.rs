@@ -27,7 +27,7 @@ use softfx_ladder::{LoadOptions, Program};
 pub(crate) use tool::{Refusal, Tool, refuse};
 use tracing::{error, info, warn};
 
-use crate::cpu::plc::{CpuSettings, LoadedProgram, Refused, Surroundings};
+use crate::cpu::plc::{CpuSettings, LoadedProgram, Mode, Refused, Surroundings};
 use crate::error::Error;
 use crate::scan::Handle;
 use crate::state::{DownloadFiles, Store};
@@ -135,9 +135,9 @@ impl ProgramMemory {
     /// Gives the warning about outputs that are left on, which it also logs.
     fn swap_in(&mut self, checked: CheckedProgram, plc: &Handle) -> Result<Option<String>, Refused> {
         let (old, new) = (&self.installed.program, &checked.program);
-        let replaced = plc.install(checked.loaded().replacing(old))?;
-        let left_on = replaced.memory_at_change().map(|memory| undriven::left_on(old, new, memory)).unwrap_or_default();
-        let warning = undriven::describe(&left_on, checked.program.names()).inspect(|warning| warn!("{warning}"));
+        plc.install(checked.loaded().replacing(old))?;
+        let after_scan = plc.snapshot(0..0).ok().filter(|it| it.mode != Mode::Stop);
+        let warning = after_scan.and_then(|it| undriven::warning(old, new, &it)).inspect(|warning| warn!("{warning}"));
         self.working = checked.image.clone();
         self.installed = checked;
         self.job = None;
