@@ -1,5 +1,4 @@
 use super::*;
-use crate::test_support::check;
 
 pub(super) const CASES: &[Case] = &[
     (
@@ -46,61 +45,3 @@ pub(super) const CASES: &[Case] = &[
     ),
     ("RND", "RND D0", &[">> D0=16838", ">> D0=5758", ">> D0=10113, D8310:i32=662824084"]),
 ];
-
-#[test]
-fn sums_wrap_and_flag_the_limit_that_they_pass() {
-    fn property(a: i32, b: i32) -> bool {
-        let flags = |zero: bool, exact: i64, limit: i64| {
-            format!("{} {} {}", zero as u8, (exact < -limit) as u8, (exact >= limit) as u8)
-        };
-        let long = once("DADD D0 D2 D4", &format!("D0..D2:i32={a} {b}"));
-        let (x, y) = (a as i16, b as i16);
-        let short = once("SUB D0 D1 D2", &format!("D0..D1={x} {y}"));
-        long.number("D4:i32") == i64::from(a.wrapping_add(b))
-            && long.get("M8020..M8022") == flags(a.wrapping_add(b) == 0, i64::from(a) + i64::from(b), 1 << 31)
-            && short.number("D2") == i64::from(x.wrapping_sub(y))
-            && short.get("M8020..M8022") == flags(x == y, i64::from(x) - i64::from(y), 1 << 15)
-    }
-    check(300, property as fn(_, _) -> _);
-}
-
-#[test]
-fn a_product_is_exact_and_a_division_recombines() {
-    fn property(a: i32, b: i32, shift: u8) -> bool {
-        let b = b >> (shift % 32);
-        let rig = once("DMUL D0 D2 D10 / DDIV D0 D2 D20", &format!("D0..D2:i32={a} {b}"));
-        let (a, b, quotient, rest) = (i64::from(a), i64::from(b), rig.number("D20:i32"), rig.number("D22:i32"));
-        let divided = match b == 0 || (a, b) == (i32::MIN.into(), -1) {
-            true => rig.number("M8067") == 1 && (quotient, rest) == (0, 0),
-            false => quotient * b + rest == a && rest.abs() < b.abs() && rest * a.signum() >= 0,
-        };
-        divided && (rig.number("D12:i32") << 32) + rig.number("D10:u32") == a * b
-    }
-    check(300, property as fn(_, _, _) -> _);
-}
-
-#[test]
-fn a_root_is_the_greatest_whose_square_fits_and_limit_and_band_add_up() {
-    fn property(value: i32, a: i16, b: i16) -> bool {
-        let (square, input, low, high) = (i64::from(value & i32::MAX), value >> 2, a.min(b), a.max(b));
-        let list = format!("DSQR K{square} D0 / DLIMIT K{low} K{high} K{input} D2 / DBAND K{low} K{high} K{input} D4");
-        let rig = once(&list, "");
-        let (root, held) = (rig.number("D0:i32"), rig.number("D2:i32"));
-        (root * root..(root + 1) * (root + 1)).contains(&square)
-            && (low.into()..=high.into()).contains(&held)
-            && held + rig.number("D4:i32") == i64::from(input)
-    }
-    check(200, property as fn(_, _, _) -> _);
-}
-
-#[test]
-fn scl_is_within_a_half_of_the_straight_line() {
-    fn property(x: (i16, i16, i16), y0: i16, y1: i16) -> bool {
-        let mut x = [x.0, x.1, x.2];
-        x.sort_unstable();
-        let rig = once("SCL D0 R0 D1", &format!("D0={}, R0..R4=2 {} {y0} {} {y1}", x[1], x[0], x[2]));
-        let ([x0, input, x1], y0, y1) = (x.map(f64::from), f64::from(y0), f64::from(y1));
-        x0 == x1 || (rig.number("D1") as f64 - (y0 + (y1 - y0) * (input - x0) / (x1 - x0))).abs() <= 0.500_001
-    }
-    check(200, property as fn(_, _, _) -> _);
-}

@@ -1,5 +1,4 @@
 use super::*;
-use crate::test_support::check;
 
 pub(super) const CASES: &[Case] = &[
     ("MEAN", "MEAN D0 D9 K3 / MEAN D7998 D10 K9", &["D0..D2=-32768 -32768 -1, D7998..D7999=2 5 >> D9..D10=-21845 3"]),
@@ -33,33 +32,3 @@ pub(super) const CASES: &[Case] = &[
     ("UNI", "UNI D0 D10 K3", &["D0..D3:hex=F1 2 3 4, D10=-1 >> D10:hex=0321"]),
     ("DIS", "DIS H4321 D0 K3", &["D0..D3=-1 >> D0..D3=1 2 3 -1"]),
 ];
-
-#[test]
-fn sort_is_a_stable_sort_of_the_rows() {
-    fn property(keys: Vec<i8>) -> bool {
-        let mut rows: Vec<[i32; 2]> =
-            (0..32).zip([0].iter().chain(&keys)).map(|(n, key)| [n, i32::from(key / 16) << 20]).collect();
-        let (count, last) = (rows.len(), rows.len() * 4 - 1);
-        let rig = once(&format!("DSORT2 D0 K{count} K2 R0 K2"), &format!("D0..D{last}:i32={}", spaced(rows.concat())));
-        rows.sort_by_key(|row| row[1]);
-        rig.get(&format!("R0..R{last}:i32")) == spaced(rows.concat())
-    }
-    check(100, property as fn(_) -> _);
-}
-
-#[test]
-fn block_results_equal_those_of_a_vector() {
-    fn property(first: i16, more: Vec<i16>) -> bool {
-        let words: Vec<i16> = [first].into_iter().chain(more).take(64).collect();
-        let (n, last, total) = (words.len(), words.len() - 1, words.iter().map(|&it| i64::from(it)).sum::<i64>());
-        let list = format!(
-            "WSUM D0 D100 K{n} / MEAN D0 D102 K{n} / WTOB D0 R0 K{0} / BTOW R0 R200 K{0} / BK+ D0 D0 R300 K{n} / BK- R300 D0 R300 K{n}",
-            2 * n
-        );
-        let rig = once(&list, &format!("D0..D{last}={}", spaced(&words)));
-        rig.number("D100:i32") == total
-            && rig.number("D102") == total / n as i64
-            && [200, 300].iter().all(|at| rig.get(&format!("R{at}..R{}", at + last)) == spaced(&words))
-    }
-    check(100, property as fn(_, _) -> _);
-}

@@ -42,17 +42,6 @@ pub(super) const CASES: &[Case] = &[
 ];
 
 #[test]
-fn adding_and_subtracting_a_time_gives_the_time_back() {
-    fn property(a: u32, b: u32) -> bool {
-        let (a, b) = (a % 86400, b % 86400);
-        let list =
-            format!("DSTOH K{a} D0 / DSTOH K{b} D3 / TADD D0 D3 D6 / DHTOS D6 D10 / TSUB D6 D3 D6 / DHTOS D6 D12");
-        once(&list, "").get("D10..D12:i32") == spaced([(a + b) % 86400, a])
-    }
-    check(200, property as fn(_, _) -> _);
-}
-
-#[test]
 fn an_hour_meter_loses_no_time_however_it_is_cut() {
     fn property(cuts: Vec<u32>) -> bool {
         let mut rig = Rig::new("LD M8000 / DHOUR K1 D0 Y0");

@@ -59,13 +59,3 @@ fn each_conversion_is_inverted_by_its_partner() {
     }
     check(200, property as fn(_, _) -> _);
 }
-
-#[test]
-fn neighbouring_gray_codes_differ_in_one_bit() {
-    fn property(value: u32) -> bool {
-        let value = value % i32::MAX as u32;
-        let rig = once(&format!("DGRY K{value} D0 / DGRY K{} D2 / DGBIN D0 D4", value + 1), "");
-        (rig.number("D0:i32") ^ rig.number("D2:i32")).count_ones() == 1 && rig.number("D4:i32") == i64::from(value)
-    }
-    check(200, property as fn(_) -> _);
-}

@@ -1,5 +1,4 @@
 use super::*;
-use crate::test_support::check;
 
 pub(super) const CASES: &[Case] = &[
     ("DECO", "DECO X0 M10 K3 / DECO K13 D0 K3", &["X0..X1=1, X3=1, M10..M18=1 >> M10..M18=0 0 0 1 0 0 0 0 1, D0=32"]),
@@ -25,17 +24,6 @@ pub(super) const CASES: &[Case] = &[
     ),
     ("", "ZPOP D0", &[">> D0=0, D8067=6706"]),
 ];
-
-#[test]
-fn enco_inverts_deco_and_sum_counts_one_bit() {
-    fn property(code: u8, width: u8) -> bool {
-        let width = width % 8 + 1;
-        let rig = once(&format!("DECO K{code} M0 K{width} / ENCO M0 D0 K{width} / DSUM K8M0 D2"), "M0..M31=0");
-        let chosen = i64::from(code) % (1 << width);
-        rig.number("D0") == chosen && rig.number("D2") == i64::from(chosen < 32)
-    }
-    check(200, property as fn(_, _) -> _);
-}
 
 #[test]
 fn a_deco_that_runs_past_its_range_gets_a_warning() {

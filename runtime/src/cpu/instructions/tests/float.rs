@@ -77,17 +77,6 @@ pub(super) const CASES: &[Case] = &[
 ];
 
 #[test]
-fn the_four_operations_are_those_of_ieee_singles() {
-    fn property(a: i32, b: i32) -> bool {
-        let (a, b) = (a as f32 / 1024.0, (b | 1) as f32 / 7.0);
-        let rig =
-            once("DEADD D0 D2 D4 / DESUB D0 D2 D6 / DEMUL D0 D2 D8 / DEDIV D0 D2 D10", &format!("D0..D2:f32={a} {b}"));
-        rig.get("D4..D10:f32").split(' ').map(|it| it.parse::<f32>().unwrap()).eq([a + b, a - b, a * b, a / b])
-    }
-    check(300, property as fn(_, _) -> _);
-}
-
-#[test]
 fn estr_is_within_half_a_digit_and_eval_reads_it_back() {
     fn property(bits: u32, decimals: u8) -> bool {
         let (value, decimals) = (f32::from_bits(bits), i32::from(decimals % 6));

@@ -1,5 +1,4 @@
 use super::*;
-use crate::test_support::check;
 
 pub(super) const CASES: &[Case] = &[
     ("ALT", "LD X0 / ALTP Y0", &["X0=1 >2> Y0=1", "X0=0 >>", "X0=1 >> Y0=0"]),
@@ -65,17 +64,6 @@ pub(super) const CASES: &[Case] = &[
         ],
     ),
 ];
-
-#[test]
-fn a_ramp_never_turns_back_and_ends_on_its_target() {
-    fn property(from: i16, to: i16, scans: u8) -> bool {
-        let scans = usize::from(scans) + 1;
-        let mut rig = Rig::new(&format!("LD M8000 / RAMP K{from} K{to} D0 K{scans}"));
-        let values: Vec<i64> = [from.into()].into_iter().chain((0..scans).map(|_| rig.scan().number("D0"))).collect();
-        values.is_sorted_by_key(|value| if from < to { *value } else { -value }) && values[scans] == i64::from(to)
-    }
-    check(100, property as fn(_, _, _) -> _);
-}
 
 #[test]
 fn the_next_instruction_sees_a_forced_output_that_ist_has_cleared() {

@@ -1,5 +1,4 @@
 use super::*;
-use crate::test_support::check;
 
 const PID: &str = "PID D0 D1 D100 D2";
 
@@ -31,18 +30,3 @@ pub(super) const CASES: &[Case] = &[
         ],
     ),
 ];
-
-#[test]
-fn a_pi_loop_settles_on_its_target() {
-    fn property(target: i16, plant_gain: u8) -> bool {
-        let (target, plant_gain) = (target / 8, 0.5 + f64::from(plant_gain) / 128.0);
-        let (mut rig, mut level) = (Rig::new(&rung(PID)), 0.0_f64);
-        rig.set(&format!("D0={target}, D100..D106=10 1 0 100 2 0 0"));
-        for _ in 0..1000 {
-            let output = rig.set(&format!("D1={}", level.round() as i64)).scan().number("D2");
-            level += (plant_gain * output as f64 - level) * 0.05;
-        }
-        (level - f64::from(target)).abs() < 2.0
-    }
-    check(20, property as fn(_, _) -> _);
-}

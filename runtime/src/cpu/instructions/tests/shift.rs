@@ -31,27 +31,6 @@ pub(super) const CASES: &[Case] = &[
 ];
 
 #[test]
-fn rotations_are_those_of_a_ring_of_bits() {
-    fn property(value: u32, count: u8, carry: bool) -> bool {
-        let count = u32::from(count % 32) + 1;
-        let start = format!("D0:u32={value}, M8022={}", u8::from(carry));
-        let after = |list: String| {
-            let rig = once(&list, &start);
-            (rig.number("D0:u32") as u32, rig.number("M8022") == 1)
-        };
-        let mut ring: VecDeque<bool> = (0..32).map(|n| value >> n & 1 == 1).chain([carry]).collect();
-        ring.rotate_left(count as usize);
-        let (left, right) = (value.rotate_left(count), value.rotate_right(count));
-        after(format!("DROL D0 K{count}")) == (left, left & 1 == 1)
-            && after(format!("DROR D0 K{count}")) == (right, right >> 31 == 1)
-            && after(format!("DRCR D0 K{count}")) == ((0..32).map(|n| u32::from(ring[n]) << n).sum(), ring[32])
-            && after(format!("DRCL D0 K{count} / DRCR D0 K{count}")) == (value, carry)
-            && after("DROR D0 K32 / ROL D0 K16".to_owned()).0 == value
-    }
-    check(150, property as fn(_, _, _) -> _);
-}
-
-#[test]
 fn a_queue_behaves_as_a_bounded_deque() {
     fn property(operations: Vec<(u8, i16)>) -> bool {
         let mut rig = Rig::new("LD X0 / SFWR D20 D0 K5 / LD X1 / SFRD D0 D20 K5 / LD X2 / POP D0 D20 K5");

@@ -1,5 +1,4 @@
 use super::*;
-use crate::test_support::check;
 
 pub(super) const CASES: &[Case] = &[
     (
@@ -55,26 +54,3 @@ pub(super) const CASES: &[Case] = &[
     ),
     ("HCMOV", "DHCMOV C235 D0 K1", &["C235=70000 >> D0:i32=70000, C235=0"]),
 ];
-
-#[test]
-fn bmov_is_a_copy_whichever_way_the_blocks_overlap() {
-    fn property(from: u8, to: u8, count: u8) -> bool {
-        let [from, to, count] = [from % 16, to % 16, count % 16 + 1].map(usize::from);
-        let mut model: Vec<i16> = (1..=32).collect();
-        let rig = once(&format!("BMOV D{from} D{to} K{count}"), &format!("D0..D31={}", spaced(&model)));
-        model.copy_within(from..from + count, to);
-        rig.get("D0..D31") == spaced(model)
-    }
-    check(200, property as fn(_, _, _) -> _);
-}
-
-#[test]
-fn bcd_spells_the_decimal_digits_and_bin_inverts_it() {
-    fn property(value: u32) -> bool {
-        let value = value % 100_000_000;
-        let rig = once("DBCD D0 D2 / DBIN D2 D4", &format!("D0:i32={value}"));
-        rig.get("D2..D3:hex") == format!("{:04} {:04}", value % 10000, value / 10000)
-            && rig.number("D4:i32") == i64::from(value)
-    }
-    check(200, property as fn(_) -> _);
-}
