@@ -47,6 +47,7 @@ macro_rules! unit_tests {
 
 /// The rows whose property is a unit test: the rows, the file, its text, and the test function.
 const ROWS_OF_UNIT_TESTS: &[(&str, &str, &str, &str)] = unit_tests![
+    ("OUT", "tests/timers.rs", "a_long_counter_follows_a_walk_around_its_preset"),
     ("RS RS2", "tests/serial.rs", "a_message_leaves_in_the_frame_that_the_format_word_asks_for"),
     ("RS RS2", "tests/serial.rs", "the_same_messages_arrive_however_their_bytes_are_split"),
     ("ADPRW", "tests/modbus.rs", "each_function_does_to_a_station_what_the_specification_says"),

@@ -104,3 +104,22 @@ fn a_timer_fires_in_the_first_scan_after_its_time_however_time_is_cut() {
 fn the_fastest_clock_has_a_cycle_of_10_ms() {
     Rig::new("LDP M8011 / INC D0").period(Duration::from_millis(1)).scans(1000).expect("D0=100");
 }
+
+#[test]
+fn a_long_counter_follows_a_walk_around_its_preset() {
+    fn property(preset: i32, walk: Vec<bool>) -> bool {
+        let mut rig = Rig::new(&format!("LD X1 / OUT M8200 / LD X0 / OUT C200 K{preset}"));
+        let (mut count, mut contact) = (preset.wrapping_sub(2), false);
+        rig.set(&format!("C200={count}"));
+        walk.into_iter().all(|goes_down| {
+            rig.set(&format!("X0=0, X1={}", u8::from(goes_down))).scan().set("X0=1").scan();
+            // Only the step between the preset and the count below it changes the contact.
+            if count == if goes_down { preset } else { preset.wrapping_sub(1) } {
+                contact = !goes_down;
+            }
+            count = count.wrapping_add(if goes_down { -1 } else { 1 });
+            (rig.number("C200"), rig.number("C200:bit")) == (count.into(), contact.into())
+        })
+    }
+    check(50, property as fn(_, _) -> bool);
+}
