@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use quickcheck::{Gen, QuickCheck, TestResult};
 
 use super::*;
-use crate::LoadOptions;
+use crate::{LoadOptions, table::Opcode};
 
 fn load(list: &str) -> Option<Arc<Program>> {
     Program::load("test.il", list.as_bytes(), &LoadOptions::default()).ok().map(Arc::new)
@@ -38,24 +38,24 @@ fn random_list(choices: &[u8]) -> String {
 
 fn conducts(instruction: &Instruction, relays: u16) -> bool {
     (relays >> instruction.operands[0].device().unwrap().number() & 1 == 1)
-        != instruction.row().mnemonic().ends_with('I')
+        != matches!(instruction.opcode(), Opcode::Ldi | Opcode::Ori)
 }
 
 /// The result after each instruction, by the stack machine of the programming manual.
 fn run_list(program: &Program, relays: u16) -> Vec<bool> {
     let (mut result, mut blocks, mut branches) = (true, Vec::new(), Vec::new());
     let run = |instruction: &Instruction| {
-        match instruction.row().mnemonic() {
-            "LD" | "LDI" => blocks.push(std::mem::replace(&mut result, conducts(instruction, relays))),
-            "AND" => result &= conducts(instruction, relays),
-            "OR" | "ORI" => result |= conducts(instruction, relays),
-            "ANB" => result &= blocks.pop().unwrap(),
-            "ORB" => result |= blocks.pop().unwrap(),
-            "MPS" => branches.push(result),
-            "MRD" => result = *branches.last().unwrap(),
-            "MPP" => result = branches.pop().unwrap(),
-            "INV" => result = !result,
-            "OUT" => {}
+        match instruction.opcode() {
+            Opcode::Ld | Opcode::Ldi => blocks.push(std::mem::replace(&mut result, conducts(instruction, relays))),
+            Opcode::And => result &= conducts(instruction, relays),
+            Opcode::Or | Opcode::Ori => result |= conducts(instruction, relays),
+            Opcode::Anb => result &= blocks.pop().unwrap(),
+            Opcode::Orb => result |= blocks.pop().unwrap(),
+            Opcode::Mps => branches.push(result),
+            Opcode::Mrd => result = *branches.last().unwrap(),
+            Opcode::Mpp => result = branches.pop().unwrap(),
+            Opcode::Inv => result = !result,
+            Opcode::Out => {}
             _ => result = true,
         }
         result
@@ -108,7 +108,7 @@ fn a_diagram_computes_the_same_as_its_list() {
                 assert_eq!(nets[cell.before], live.contains(&cell.at), "\n{rung}");
                 if let Symbol::Output(at) = cell.symbol {
                     assert_eq!(live.contains(&cell.at), results[at], "\n{rung}");
-                    outputs += usize::from(program.instructions()[at].row().mnemonic() == "OUT");
+                    outputs += usize::from(program.instructions()[at].opcode() == Opcode::Out);
                 }
             }
         }

@@ -5,7 +5,7 @@
 
 use std::{collections::BTreeSet, sync::LazyLock};
 
-use softfx_ladder::table::{self, Join, Role};
+use softfx_ladder::table::{self, Join, Opcode, Role};
 
 use crate::test_support::random_programs::Generator;
 
@@ -18,12 +18,12 @@ const REGISTERS: &[&str] = &[
 ];
 const PLAIN_REGISTERS: &[&str] = &["D0", "D1", "D2", "D3", "D4", "D6", "D8", "D10", "D12", "R0", "R1", "T0", "C0"];
 const CONSTANTS: &[&str] = &["K0", "K1", "K-1", "K32767", "H8000"];
-const STEERING: &[&str] = &["CJ", "CALL", "MC"];
+const STEERING: &[Opcode] = &[Opcode::Cj, Opcode::Call, Opcode::Mc];
 
 /// Some samples of every spelling of every contact and output: loads, other contacts, and outputs.
 static FROM_THE_TABLE: LazyLock<[Vec<String>; 3]> = LazyLock::new(|| {
     let (mut generator, mut kinds) = (Generator::new(1), [const { Vec::new() }; 3]);
-    for row in table::rows().filter(|row| !STEERING.contains(&row.mnemonic())) {
+    for row in table::rows().filter(|row| !STEERING.contains(&row.opcode())) {
         let kind = match row.role() {
             Role::Contact(join, _) => usize::from(join != Join::Load),
             Role::Output | Role::Hardware(_) => 2,
