@@ -1,6 +1,6 @@
 //! Program steps as an FX3U stores them, one 16-bit word each. An FX2N has a subset, in the same encoding.
 //!
-//! [`encode`] is the definition. [`decode`] accepts only what encodes back to the same words.
+//! [`encode()`] is the definition. [`decode()`] accepts only what encodes back to the same words.
 
 mod decode;
 mod encode;
