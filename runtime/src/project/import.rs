@@ -13,7 +13,7 @@ use softfx_ladder::table::Opcode;
 use softfx_ladder::{Access, Area, Cpu, Device, Format, Hardware, Instruction, Report, TextEncoding, Use};
 
 use super::{Options, Project};
-use crate::cpu::memory::{Latches, SETTABLE};
+use crate::cpu::memory::{Latches, SETTABLE, special};
 use crate::cpu::plc::{CpuSettings, spell_latch_range};
 use crate::error::Error;
 
@@ -132,10 +132,13 @@ impl Imported {
     /// instruction implies are its own affair.
     fn uses(&self) -> impl Iterator<Item = Use> {
         let cpu = cpu_settings(&self.0).cpu;
-        let is_special = |it: &Use| matches!(it.devices.start().area(), Area::SpecialM | Area::SpecialD | Area::Sm);
         let all = self.0.program.running_instructions().iter().flat_map(move |instruction| instruction.uses(cpu));
-        all.filter(move |it| {
-            if is_special(it) { it.operand.is_some() } else { !matches!(it.access, Access::Name | Access::Clear) }
+        all.filter(|it| {
+            if special::is_among_flags(it) {
+                it.operand.is_some()
+            } else {
+                !matches!(it.access, Access::Name | Access::Clear)
+            }
         })
     }
 

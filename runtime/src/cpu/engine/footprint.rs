@@ -2,10 +2,10 @@
 
 use std::{ops::RangeInclusive, sync::Arc};
 
-use softfx_ladder::{Area, Base, Cpu, Device, Instruction, Program, Use, table::Opcode};
+use softfx_ladder::{Base, Cpu, Device, Instruction, Program, Use, table::Opcode};
 
 use super::translate::MeetsForce;
-use crate::cpu::memory::{Address, layout};
+use crate::cpu::memory::{Address, layout, special};
 
 pub(super) struct Footprint {
     pub(super) writes: Vec<Write>,
@@ -40,8 +40,7 @@ pub(crate) fn addresses(devices: RangeInclusive<Device>) -> impl Iterator<Item =
 
 /// CPUs differ only in the special devices that an instruction implies. Those are neither recorded nor forced.
 pub(super) fn plain_uses(instruction: &Instruction) -> impl Iterator<Item = Use> {
-    let is_special = |it: &Use| matches!(it.reach.start().area(), Area::SpecialM | Area::SpecialD | Area::Sm);
-    instruction.uses(Cpu::default()).into_iter().filter(move |it| it.operand.is_some() || !is_special(it))
+    instruction.uses(Cpu::default()).into_iter().filter(|it| it.operand.is_some() || !special::is_among_flags(it))
 }
 
 /// plc.toml may map buffer memory to any device.

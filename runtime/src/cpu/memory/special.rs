@@ -1,6 +1,6 @@
 //! The special devices that the PLC itself reads or writes. docs/devices.md lists their meanings.
 
-use softfx_ladder::{Area, Cpu, Device, Hardware};
+use softfx_ladder::{Area, Cpu, Device, Hardware, Use};
 
 use super::{Bit, Word, layout};
 
@@ -22,6 +22,11 @@ pub(crate) const fn d(number: u16) -> Word {
 
 pub(crate) const fn sm(number: u16) -> Bit {
     layout::bit(device(Area::Sm, number))
+}
+
+/// Whether a use lies in one of the areas that have the flags and modes of instructions.
+pub(crate) fn is_among_flags(used: &Use) -> bool {
+    matches!(used.devices.start().area(), Area::SpecialM | Area::SpecialD | Area::Sm)
 }
 
 /// Whether it is a special device that softfx treats as plain memory.

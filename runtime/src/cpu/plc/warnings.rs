@@ -26,10 +26,10 @@ impl Surroundings {
         let mut seen = HashSet::new();
         // What needs hardware has its own warning, and never runs.
         for instruction in program.running_instructions().iter().filter(|it| it.missing_hardware().is_none()) {
-            for position in 0..instruction.operands().len() {
-                let devices: Vec<_> = special_devices(instruction, position).filter(|&it| seen.insert(it)).collect();
+            for used in instruction.uses(self.cpu).iter().filter(|it| it.operand.is_some()) {
+                let devices: Vec<_> = special_devices(used).filter(|&it| seen.insert(it)).collect();
                 let too_fast = devices.iter().filter_map(|&device| self.too_fast(device));
-                for warning in too_fast.chain(self.meaningless(&devices)).chain(self.taken(instruction, position)) {
+                for warning in too_fast.chain(self.meaningless(&devices)).chain(self.taken(instruction, used)) {
                     report.add(program.source(), warning.at(instruction.span()));
                 }
             }
@@ -62,10 +62,12 @@ impl Surroundings {
     }
 
     /// An old program may well use the relay that somebody has picked for `online`.
-    fn taken(&self, instruction: &Instruction, position: usize) -> Option<Diagnostic> {
+    fn taken(&self, instruction: &Instruction, used: &Use) -> Option<Diagnostic> {
         // Clearing a whole range at the start is usual, and harmless.
-        let is_write = |it: &Use| it.operand == Some(position) && it.access == Access::Write;
-        let (first, last) = instruction.uses(self.cpu).into_iter().find(is_write)?.devices.into_inner();
+        if used.access != Access::Write {
+            return None;
+        }
+        let (first, last) = used.devices.clone().into_inner();
         let count = usize::from(last.number() - first.number()) + 1;
         let written = Block::new(&Base::Device(first), first.area().words())?.take(count)?;
         self.online_bits.iter().any(|bit| bit.overlaps(&written)).then(|| {
@@ -113,9 +115,6 @@ fn block_of(device: Device) -> Option<Block> {
     Block::new(&Base::Device(device), device.area().words())?.take(1)
 }
 
-fn special_devices(instruction: &Instruction, position: usize) -> impl Iterator<Item = Device> {
-    let is_special = |device: &Device| matches!(device.area(), Area::SpecialM | Area::SpecialD | Area::Sm | Area::Sd);
-    instruction.devices(position).filter(|range| is_special(range.start())).into_iter().flat_map(|range| {
-        std::iter::successors(Some(*range.start()), |device| device.offset(1)).take_while(move |it| range.contains(it))
-    })
+fn special_devices(used: &Use) -> impl Iterator<Item = Device> {
+    used.each().take_while(|it| matches!(it.area(), Area::SpecialM | Area::SpecialD | Area::Sm | Area::Sd))
 }
