@@ -72,9 +72,11 @@ impl Use {
     pub fn reach_from(&self, first: Device) -> RangeInclusive<Device> {
         let last_of_area = first.area().last();
         // A reach that was cut at the end of its area may be of any length.
-        let is_cut = *self.reach.end() == last_of_area;
+        if *self.reach.end() == last_of_area {
+            return first..=last_of_area;
+        }
         let more = self.reach.end().position() - self.reach.start().position();
-        first..=first.offset(more.into()).filter(|_| !is_cut).unwrap_or(last_of_area)
+        first..=first.offset(more.into()).unwrap_or(last_of_area)
     }
 
     /// All that it can come to, with any index.
@@ -93,7 +95,7 @@ impl Instruction {
             uses.extend(self.high_word_use(position));
             // A 32-bit constant takes Z together with its V.
             let is_long_constant = operand.device().is_none() && self.operand_words(position) == 2;
-            let high_index = operand.index.and_then(high_word).filter(|_| is_long_constant);
+            let high_index = if is_long_constant { operand.index.and_then(high_word) } else { None };
             uses.extend(operand.index.into_iter().chain(high_index).map(|it| Use::implied(Access::Read, it..=it)));
         }
         uses.extend(Vec::from_iter(uses.iter().filter_map(caught_inputs)));
@@ -157,12 +159,13 @@ impl Instruction {
 }
 
 fn high_word(register: Device) -> Option<Device> {
-    Device::new(Area::V, register.number()).filter(|_| register.area() == Area::Z)
+    if register.area() == Area::Z { Device::new(Area::V, register.number()) } else { None }
 }
 
 /// A program that reads a pulse catch relay needs its input.
 fn caught_inputs(relays: &Use) -> Option<Use> {
-    let (first, last) = (relays.devices.start(), relays.devices.end());
+    let first = relays.devices.start();
+    let last = relays.devices.end();
     if first.area() != Area::SpecialM || relays.access.is_written() {
         return None;
     }

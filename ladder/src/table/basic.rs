@@ -13,9 +13,12 @@ const COIL: Parameter = RELAY.with(Kinds::COUNTING).without(Kinds::HSC);
 
 /// M8040 blocks a transfer.
 fn transfer(uses: &mut Vec<Use>, instruction: &Instruction, _: Cpu) {
-    let Some(step) = instruction.scope().step.as_ref().filter(|_| instruction.is_transfer()) else { return };
-    uses.extend(step.states.iter().map(|&state| Use::implied(Access::Write, state..=state)));
-    uses.extend(run(Access::Read, Area::SpecialM, 8040, 8040));
+    if instruction.is_transfer()
+        && let Some(step) = &instruction.scope().step
+    {
+        uses.extend(step.states.iter().map(|&state| Use::implied(Access::Write, state..=state)));
+        uses.extend(run(Access::Read, Area::SpecialM, 8040, 8040));
+    }
 }
 
 /// On the smallest CPUs, M8028 has some timers count 10 ms.

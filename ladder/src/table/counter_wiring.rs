@@ -60,7 +60,10 @@ const HIGH_SPEED: [(Phases, u8, Option<u8>, Option<u8>); 21] = {
 impl CounterWiring {
     /// None for any other device.
     pub fn of(counter: Device) -> Option<Self> {
-        let place = counter.number().checked_sub(FIRST_HIGH_SPEED).filter(|_| counter.area() == Area::LongC)?;
+        if counter.area() != Area::LongC {
+            return None;
+        }
+        let place = counter.number().checked_sub(FIRST_HIGH_SPEED)?;
         let &(phases, first, reset, start) = HIGH_SPEED.get(usize::from(place))?;
         Some(Self { phases, first, reset, start })
     }

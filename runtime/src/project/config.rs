@@ -143,7 +143,13 @@ impl Config {
     pub(crate) fn surroundings(&self) -> Surroundings {
         let wired = self.field_links.iter().flat_map(|field_link| field_link.wiring.blocks()).collect();
         let online_bits = self.online_bits.clone();
-        let (cpu, hardware, period) = (self.cpu.cpu, self.load.hardware, self.scan.period);
-        Surroundings { cpu, hardware, period, wired, online_bits, axes: self.peripherals.axes.clone() }
+        Surroundings {
+            cpu: self.cpu.cpu,
+            hardware: self.load.hardware,
+            period: self.scan.period,
+            wired,
+            online_bits,
+            axes: self.peripherals.axes.clone(),
+        }
     }
 }

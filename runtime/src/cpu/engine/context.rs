@@ -39,7 +39,8 @@ impl Context<'_> {
 
     #[cold]
     fn report(&mut self, position: usize, fault: Fault) {
-        let (operation, memory) = (&self.code.operations[position], &mut *self.machine.memory);
+        let operation = &self.code.operations[position];
+        let memory = &mut *self.machine.memory;
         if operation.arguments.get(usize::from(fault.operand)).is_some_and(|it| it.misses_terminal(memory)) {
             memory.set_bit(special::NO_SUCH_TERMINAL, true);
         }

@@ -61,7 +61,9 @@ impl Footprint {
                 for addresses in addresses(used.widest_reach()) {
                     let end = &mut ends[addresses.start().number()];
                     *end = (addresses.end().number() as u32 + 1).max(*end);
-                    writes.extend(used.access.may_change().then_some(Write { position, addresses, how }));
+                    if used.access.may_change() {
+                        writes.push(Write { position, addresses, how });
+                    }
                 }
             }
             if writes_buffer(instruction) {

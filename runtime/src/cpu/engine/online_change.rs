@@ -117,7 +117,8 @@ fn ways(program: &Program, identities: &[Identity]) -> Vec<u64> {
 pub(super) fn pair(old: (&Program, &Code), new: (&Program, &Code)) -> Vec<Option<Predecessor>> {
     let old_identities = identities(old.0, old.1);
     let new_identities = identities(new.0, new.1);
-    let (old_ways, new_ways) = (ways(old.0, &old_identities), ways(new.0, &new_identities));
+    let old_ways = ways(old.0, &old_identities);
+    let new_ways = ways(new.0, &new_identities);
     let mut predecessors = vec![None; new_identities.len()];
     let mut is_taken = vec![false; old_identities.len()];
     for (same_rung, same_drive) in [(true, true), (false, true), (false, false)] {

@@ -33,7 +33,10 @@ impl HighSpeedCoils {
             let is_running = memory.bit(CoilImage::Out.of(layout::bit(counter)));
             let has_seen_inputs = positions.iter().any(|&position| context.states[position].flags == inputs);
             let driven = positions.iter().find(|&&position| context.edges[position] == Edge::at(true));
-            if let Some(&position) = driven.filter(|_| is_running && !has_seen_inputs) {
+            if is_running
+                && !has_seen_inputs
+                && let Some(&position) = driven
+            {
                 context.act(position, true);
             }
             for &position in positions {

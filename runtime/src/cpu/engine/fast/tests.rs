@@ -148,7 +148,9 @@ fn compare_paths(lists: &[String; 2], mut random: Generator) {
         plain.1.forces.hold(&mut plain.1.memory, false);
         fast.1.memory.copy_from(&plain.1.memory);
         // The reference puts the forces back after every instruction, and not only where the footprint says.
-        plain.0.code.operations.iter_mut().for_each(|operation| operation.meets_force = super::MeetsForce::Directly);
+        for operation in &mut plain.0.code.operations {
+            operation.meets_force = super::MeetsForce::Directly;
+        }
         fast.0.apply_forces(&fast.1.forces);
         let first = random.below(fast.0.states.len());
         let traced = first..fast.0.states.len().min(first + random.pick(&[0, 0, 0, 9]));

@@ -130,7 +130,8 @@ impl ProgramSource {
         let path = self.files.path();
         let list = self.list.program.source().name();
         let unusable = |why: &dyn std::fmt::Display| {
-            let (path, advice) = (path.display(), self.files.0.copy_advice());
+            let path = path.display();
+            let advice = self.files.0.copy_advice();
             Error::State(format!("the downloaded program {path} {why}; restore it, or remove it to run {list}{advice}"))
         };
         let Some((list_checksum, download)) = self.files.load().map_err(|damage| unusable(&damage))? else {

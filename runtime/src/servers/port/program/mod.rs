@@ -134,7 +134,8 @@ impl ProgramMemory {
 
     /// Gives the warning about outputs that are left on, which it also logs.
     fn swap_in(&mut self, checked: CheckedProgram, plc: &Handle) -> Result<Option<String>, Refused> {
-        let (old, new) = (&self.installed.program, &checked.program);
+        let old = &self.installed.program;
+        let new = &checked.program;
         plc.install(checked.loaded().replacing(old))?;
         let after_scan = plc.snapshot(0..0).ok().filter(|it| it.mode != Mode::Stop);
         let warning = after_scan.and_then(|it| undriven::warning(old, new, &it)).inspect(|warning| warn!("{warning}"));
